@@ -1,0 +1,3 @@
+//! Time per value of the integer codes.
+
+fn main() {}

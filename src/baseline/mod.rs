@@ -1,0 +1,1 @@
+//! Coders to compare PIPE with.

@@ -1,0 +1,1 @@
+//! Integer codes over the bin traits.

@@ -1,0 +1,1 @@
+//! Optimal V2V codes.

@@ -1,0 +1,4 @@
+//! Offline design of codes and presets.
+
+pub mod codes;
+pub mod symbols;

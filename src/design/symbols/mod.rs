@@ -1,0 +1,1 @@
+//! Analysis and design of integer codes.

@@ -1,0 +1,143 @@
+//! The two traits that a codec is written against.
+
+use crate::{Context, Error, Probability, Result};
+
+/// Turns bins into segments.
+///
+/// A *segment* is all that is coded up to a call of [`finish`](Self::finish). It decodes on its
+/// own, and its decoder finds its end, so other data may follow it. No call but `finish` returns
+/// an error: the first failure of the output is kept until then.
+///
+/// A batch gives the same bytes as its bins one by one.
+///
+/// ```
+/// use pipecoder::{BinEncoder, Context};
+///
+/// /// Works on every engine.
+/// fn write_sign_and_flag(encoder: &mut impl BinEncoder, context: &mut Context, value: i8) {
+///     encoder.encode(context, value != 0);
+///     if value != 0 {
+///         encoder.encode_bypass(value < 0);
+///     }
+/// }
+/// ```
+pub trait BinEncoder {
+    /// Codes a bin with a context, and adapts the context.
+    fn encode(&mut self, context: &mut Context, bin: bool);
+
+    /// Codes a bin with an explicit probability.
+    fn encode_with(&mut self, probability: Probability, bin: bool);
+
+    /// Codes a bin at even odds, for one bit.
+    fn encode_bypass(&mut self, bin: bool);
+
+    /// Codes the low `count` bits of `value` as bypass bins, the highest first.
+    ///
+    /// # Panics
+    /// If `count` is above 32.
+    #[inline]
+    fn encode_bypass_bits(&mut self, value: u32, count: u32) {
+        check_bypass_count(count);
+        for shift in (0..count).rev() {
+            self.encode_bypass(value >> shift & 1 == 1);
+        }
+    }
+
+    /// Codes a bin that is nearly always 0, such as an end-of-slice flag. More bins may follow a
+    /// 1; only [`finish`](Self::finish) ends the segment.
+    fn encode_terminate(&mut self, bin: bool);
+
+    /// Codes bins whose probabilities are known up front.
+    ///
+    /// # Panics
+    /// If the slices differ in length.
+    fn encode_batch(&mut self, probabilities: &[Probability], bins: &[bool]) {
+        check_batch_lengths(probabilities.len(), bins.len());
+        for (&probability, &bin) in probabilities.iter().zip(bins) {
+            self.encode_with(probability, bin);
+        }
+    }
+
+    /// Codes pairs of an index into `contexts` and a bin, adapting the contexts.
+    ///
+    /// # Panics
+    /// If an index is out of range.
+    fn encode_pairs(&mut self, contexts: &mut [Context], pairs: &[(u16, bool)]) {
+        for &(index, bin) in pairs {
+            self.encode(&mut contexts[usize::from(index)], bin);
+        }
+    }
+
+    /// Ends the segment and returns its length in bytes. The next bin starts a new segment, right
+    /// behind this one in the same output.
+    fn finish(&mut self) -> Result<usize>;
+}
+
+/// Turns segments back into bins, given the calls that the encoder got.
+///
+/// No call but [`finish`](Self::finish) returns an error. A decoder that runs out of input or
+/// finds it corrupt keeps the error and goes on returning arbitrary bins, so a loop whose end
+/// depends on decoded bins must poll [`error`](Self::error).
+pub trait BinDecoder {
+    /// Decodes a bin with a context, and adapts the context.
+    fn decode(&mut self, context: &mut Context) -> bool;
+
+    /// Decodes a bin with an explicit probability.
+    fn decode_with(&mut self, probability: Probability) -> bool;
+
+    /// Decodes a bypass bin.
+    fn decode_bypass(&mut self) -> bool;
+
+    /// Decodes `count` bypass bins into the low bits of the result, the highest first.
+    ///
+    /// # Panics
+    /// If `count` is above 32.
+    #[inline]
+    fn decode_bypass_bits(&mut self, count: u32) -> u32 {
+        check_bypass_count(count);
+        (0..count).fold(0, |value, _| value << 1 | u32::from(self.decode_bypass()))
+    }
+
+    /// Decodes a terminate bin.
+    fn decode_terminate(&mut self) -> bool;
+
+    /// Decodes bins whose probabilities are known up front.
+    ///
+    /// # Panics
+    /// If the slices differ in length.
+    fn decode_batch(&mut self, probabilities: &[Probability], bins: &mut [bool]) {
+        check_batch_lengths(probabilities.len(), bins.len());
+        for (&probability, bin) in probabilities.iter().zip(bins) {
+            *bin = self.decode_with(probability);
+        }
+    }
+
+    /// Decodes the bin of each pair with the context that the pair's index names.
+    ///
+    /// # Panics
+    /// If an index is out of range.
+    fn decode_pairs(&mut self, contexts: &mut [Context], pairs: &mut [(u16, bool)]) {
+        for (index, bin) in pairs {
+            *bin = self.decode(&mut contexts[usize::from(*index)]);
+        }
+    }
+
+    /// The first error so far. It may show some dozen bins late, and it stays.
+    fn error(&self) -> Option<&Error>;
+
+    /// Ends the segment and returns its length in bytes, or the first error. The next bin comes
+    /// from the segment that follows in the same input.
+    fn finish(&mut self) -> Result<usize>;
+}
+
+#[inline]
+#[track_caller]
+pub(crate) fn check_bypass_count(count: u32) {
+    assert!(count <= 32, "one call codes at most 32 bypass bins");
+}
+
+#[inline]
+#[track_caller]
+pub(crate) fn check_batch_lengths(models: usize, bins: usize) {
+    assert_eq!(models, bins, "a batch needs one probability or interval for each bin");
+}

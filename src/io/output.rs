@@ -1,0 +1,206 @@
+//! The destinations of an encoder's bytes.
+
+use crate::{Error, ErrorKind, Result};
+use alloc::vec::Vec;
+
+pub(super) mod sealed {
+    use crate::Result;
+
+    /// Bytes are added at the end, and stay open to change until they are settled.
+    pub trait Sink {
+        /// Adds `count` zero bytes.
+        fn grow(&mut self, count: usize) -> Result<()>;
+
+        /// The last `count` bytes, none of which may be settled.
+        fn tail(&mut self, count: usize) -> &mut [u8];
+
+        /// Declares all but the last `open` bytes final, so that a stream may send them on.
+        fn settle(&mut self, _open: usize) -> Result<()> {
+            Ok(())
+        }
+
+        /// Adds `bytes`.
+        fn append(&mut self, bytes: &[u8]) -> Result<()> {
+            self.grow(bytes.len())?;
+            self.tail(bytes.len()).copy_from_slice(bytes);
+            Ok(())
+        }
+    }
+}
+
+/// A destination for coded bytes. The [module](super) lists the types that are one.
+///
+/// An encoder appends to what the output already holds.
+pub trait Output: sealed::Sink {}
+
+impl<T: sealed::Sink> Output for T {}
+
+const FULL: Error = Error::new(ErrorKind::OutputFull, "the output buffer is too small");
+
+fn last(bytes: &mut [u8], count: usize) -> &mut [u8] {
+    let start = bytes.len() - count;
+    &mut bytes[start..]
+}
+
+macro_rules! growable_sink {
+    ($buffer:ty) => {
+        impl sealed::Sink for $buffer {
+            #[inline]
+            fn grow(&mut self, count: usize) -> Result<()> {
+                self.resize(self.len() + count, 0);
+                Ok(())
+            }
+
+            #[inline]
+            fn tail(&mut self, count: usize) -> &mut [u8] {
+                last(self, count)
+            }
+
+            #[inline]
+            fn append(&mut self, bytes: &[u8]) -> Result<()> {
+                self.extend_from_slice(bytes);
+                Ok(())
+            }
+        }
+    };
+}
+
+growable_sink!(Vec<u8>);
+#[cfg(feature = "bytes")]
+growable_sink!(bytes::BytesMut);
+
+impl<T: sealed::Sink> sealed::Sink for &mut T {
+    #[inline]
+    fn grow(&mut self, count: usize) -> Result<()> {
+        (**self).grow(count)
+    }
+
+    #[inline]
+    fn tail(&mut self, count: usize) -> &mut [u8] {
+        (**self).tail(count)
+    }
+
+    #[inline]
+    fn settle(&mut self, open: usize) -> Result<()> {
+        (**self).settle(open)
+    }
+
+    #[inline]
+    fn append(&mut self, bytes: &[u8]) -> Result<()> {
+        (**self).append(bytes)
+    }
+}
+
+/// Writes into a slice, from its start. Running out of room is [`ErrorKind::OutputFull`].
+#[derive(Debug)]
+pub struct SliceOutput<'a> {
+    buffer: &'a mut [u8],
+    len: usize,
+}
+
+impl<'a> SliceOutput<'a> {
+    /// Wraps `buffer`.
+    pub fn new(buffer: &'a mut [u8]) -> Self {
+        Self { buffer, len: 0 }
+    }
+
+    /// The part of the slice that is written.
+    pub fn written(&self) -> &[u8] {
+        &self.buffer[..self.len]
+    }
+}
+
+impl sealed::Sink for SliceOutput<'_> {
+    #[inline]
+    fn grow(&mut self, count: usize) -> Result<()> {
+        self.buffer[self.len..].get_mut(..count).ok_or(FULL)?.fill(0);
+        self.len += count;
+        Ok(())
+    }
+
+    #[inline]
+    fn tail(&mut self, count: usize) -> &mut [u8] {
+        last(&mut self.buffer[..self.len], count)
+    }
+}
+
+/// Defines an output that holds the open bytes and hands the settled ones to `$send`.
+#[cfg(any(feature = "std", feature = "bytes"))]
+macro_rules! streaming_output {
+    ($(#[$doc:meta])* $name:ident, $bound:path, $send:expr) => {
+        $(#[$doc])*
+        ///
+        /// It holds only the bytes that may still change: a bounded number with the M coder or a
+        /// ring, and otherwise up to a whole segment.
+        #[derive(Debug)]
+        pub struct $name<T> {
+            inner: T,
+            held: Vec<u8>,
+            sent: usize,
+        }
+
+        impl<T: $bound> $name<T> {
+            /// Wraps `inner`.
+            pub fn new(inner: T) -> Self {
+                Self { inner, held: Vec::new(), sent: 0 }
+            }
+
+            /// The destination, to add other data between segments or to flush it.
+            pub fn get_mut(&mut self) -> &mut T {
+                &mut self.inner
+            }
+
+            /// The destination. It has every byte of the finished segments.
+            pub fn into_inner(self) -> T {
+                self.inner
+            }
+        }
+
+        impl<T: $bound> sealed::Sink for $name<T> {
+            fn grow(&mut self, count: usize) -> Result<()> {
+                self.held.grow(count)
+            }
+
+            fn tail(&mut self, count: usize) -> &mut [u8] {
+                last(&mut self.held[self.sent..], count)
+            }
+
+            fn settle(&mut self, open: usize) -> Result<()> {
+                let end = self.held.len() - open;
+                $send(&mut self.inner, &self.held[self.sent..end])?;
+                self.sent = end;
+                // Moving the open bytes down only when they are the fewer keeps the time linear.
+                if open <= end {
+                    self.held.drain(..end);
+                    self.sent = 0;
+                }
+                Ok(())
+            }
+        }
+    };
+}
+
+#[cfg(feature = "std")]
+streaming_output!(
+    /// Streams to any [`std::io::Write`]. It does not flush the writer.
+    WriteOutput,
+    std::io::Write,
+    std::io::Write::write_all
+);
+
+#[cfg(feature = "bytes")]
+streaming_output!(
+    /// Streams to any [`bytes::BufMut`]. Running out of room is [`ErrorKind::OutputFull`].
+    BufMutOutput,
+    bytes::BufMut,
+    put_checked
+);
+
+#[cfg(feature = "bytes")]
+fn put_checked(buf: &mut impl bytes::BufMut, bytes: &[u8]) -> Result<()> {
+    if buf.remaining_mut() < bytes.len() {
+        return Err(FULL);
+    }
+    buf.put_slice(bytes);
+    Ok(())
+}

@@ -1,0 +1,21 @@
+//! A PIPE entropy coder: CABAC's contexts and size, at higher speed.
+#![cfg_attr(not(any(feature = "std", test)), no_std)]
+
+extern crate alloc;
+
+pub mod baseline;
+pub mod binarize;
+#[cfg(feature = "design")]
+pub mod design;
+mod engine;
+mod error;
+pub mod io;
+pub mod limits;
+pub mod mcoder;
+mod model;
+pub mod trace;
+pub mod v2v;
+
+pub use engine::{BinDecoder, BinEncoder};
+pub use error::{Error, ErrorKind, Result};
+pub use model::{Context, Probability};

@@ -1,0 +1,20 @@
+//! The limits of the coding engines. Input past one is refused before any work is done.
+
+/// Most bins in a source word of a V2V code.
+pub const MAX_SOURCE_HEIGHT: u32 = 2048;
+/// Most bits in a code word of a V2V code.
+pub const MAX_CODE_HEIGHT: u32 = 24;
+/// Most words in a V2V code.
+pub const MAX_CODE_WORDS: usize = 4096;
+/// Most coders in a preset, the one for bypass bins included.
+pub const MAX_CODERS: usize = 32;
+/// Most bits in a chunk.
+pub const MAX_CHUNK_BITS: u32 = 1 << 16;
+/// Largest threshold of the chunked multiplexer, in bits.
+pub const MAX_THRESHOLD_BITS: u32 = 1 << 20;
+/// Most slots in a ring.
+pub const MAX_RING_SLOTS: u32 = 1 << 20;
+/// Most threads in one encoder or decoder.
+pub const MAX_THREADS: usize = 256;
+/// Most segments in a trace or behind one index.
+pub const MAX_SEGMENTS: usize = 1 << 24;

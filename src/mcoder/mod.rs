@@ -1,0 +1,1 @@
+//! The arithmetic coder of H.264 and HEVC.
