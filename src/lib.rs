@@ -5,6 +5,7 @@ extern crate alloc;
 
 pub mod baseline;
 pub mod binarize;
+pub mod cost;
 #[cfg(feature = "design")]
 pub mod design;
 mod engine;
@@ -13,6 +14,7 @@ pub mod io;
 pub mod limits;
 pub mod mcoder;
 mod model;
+pub mod scaling;
 pub mod trace;
 pub mod v2v;
 

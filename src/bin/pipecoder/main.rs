@@ -1,9 +1,11 @@
 //! The `pipecoder` command.
 
+mod compare;
 mod design;
 mod failure;
 mod files;
 mod plot;
+mod trace;
 
 use clap::{Parser, Subcommand};
 use failure::Outcome;
@@ -19,6 +21,11 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Compare the engines' size and speed
+    Compare(compare::Command),
+    /// Encode, decode and describe bin traces
+    #[command(subcommand)]
+    Trace(trace::Command),
     /// Design codes and presets
     #[command(subcommand)]
     Design(design::Command),
@@ -29,6 +36,8 @@ enum Command {
 
 fn run(command: Command) -> Outcome {
     match command {
+        Command::Compare(command) => compare::run(command),
+        Command::Trace(command) => trace::run(command),
         Command::Design(command) => design::run(command),
         Command::Plot(command) => plot::run(command),
     }

@@ -1,6 +1,7 @@
 //! `pipecoder design`.
 
 mod codes;
+mod presets;
 mod symbols;
 
 use crate::failure::Outcome;
@@ -10,12 +11,15 @@ pub enum Command {
     #[command(flatten)]
     Codes(codes::Command),
     #[command(flatten)]
+    Presets(presets::Command),
+    #[command(flatten)]
     Symbols(symbols::Command),
 }
 
 pub fn run(command: Command) -> Outcome {
     match command {
         Command::Codes(command) => codes::run(command),
+        Command::Presets(command) => presets::run(command),
         Command::Symbols(command) => symbols::run(command),
     }
 }

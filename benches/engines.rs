@@ -1,0 +1,3 @@
+//! Time per bin of the engines.
+
+fn main() {}

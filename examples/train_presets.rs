@@ -1,0 +1,3 @@
+//! Regenerates the trained presets.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! The best code for one probability.
