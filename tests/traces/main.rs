@@ -1,0 +1,5 @@
+//! Traces, and what is built on them.
+#![cfg(feature = "std")]
+
+mod format;
+mod real;
