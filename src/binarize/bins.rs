@@ -80,6 +80,33 @@ pub(super) fn write_run(encoder: &mut (impl BinEncoder + ?Sized), bin: bool, cou
     encoder.encode_bypass_bits(word, count % 32);
 }
 
+/// Writes the bins of one code word singly, with contexts for as long as there are any.
+pub(super) struct WordWriter<'a, E: ?Sized, C: ?Sized> {
+    pub(super) encoder: &'a mut E,
+    contexts: &'a mut C,
+    /// The number of the next bin, until one is bypassed.
+    next: Option<u32>,
+}
+
+impl<'a, E: BinEncoder + ?Sized, C: BinContexts + ?Sized> WordWriter<'a, E, C> {
+    #[inline]
+    pub(super) fn new(encoder: &'a mut E, contexts: &'a mut C) -> Self {
+        Self { encoder, contexts, next: Some(0) }
+    }
+
+    #[inline]
+    pub(super) fn bin(&mut self, bin: bool) {
+        if let Some(number) = self.next.take()
+            && let Some(context) = self.contexts.context(number)
+        {
+            self.encoder.encode(context, bin);
+            self.next = Some(number + 1);
+        } else {
+            self.encoder.encode_bypass(bin);
+        }
+    }
+}
+
 /// Reads the bins of one code word singly, with contexts for as long as there are any.
 pub(super) struct WordReader<'a, D: ?Sized, C: ?Sized> {
     pub(super) decoder: &'a mut D,
@@ -120,11 +147,11 @@ impl<'a, D: BinDecoder + ?Sized, C: BinContexts + ?Sized> WordReader<'a, D, C> {
         read_bits(self.decoder, head, left)
     }
 
-    /// Counts copies of `bin` up to the first other bin, which it consumes, or up to `limit`.
+    /// Counts ones up to the first zero, which it consumes, or up to `limit`.
     #[inline]
-    pub(super) fn run(&mut self, bin: bool, limit: u32) -> u32 {
+    pub(super) fn ones(&mut self, limit: u32) -> u32 {
         let mut count = 0;
-        while count < limit && self.bin() == bin {
+        while count < limit && self.bin() {
             count += 1;
         }
         count

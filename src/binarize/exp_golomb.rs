@@ -9,7 +9,7 @@ use crate::Result;
 /// zero are offered contexts.
 ///
 /// It carries every `u64`, with at most `64 - order` ones. The `ue(v)` of H.264's headers opens
-/// with zeros instead; it is the Elias gamma code of `value + 1`.
+/// with zeros instead; it is [`Gamma`](super::UniversalCode::Gamma) of `value + 1`.
 ///
 /// ```
 /// use pipecoder::binarize::{ExpGolomb, IntegerCode};

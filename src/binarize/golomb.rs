@@ -3,6 +3,7 @@
 use super::MAX_PREFIX;
 use super::bins::{REFUSED, WordReader, bad_parameter, write_modelled, write_run};
 use super::code::integer_code;
+use super::select::{GroupSizes, Mean};
 use super::stem::{Group, Stem, stem_code};
 use crate::Result;
 
@@ -44,7 +45,7 @@ integer_code!(
         }
         Ok(())
     },
-    |decoder| Ok(WordReader::new(decoder, contexts).run(true, self.max).into()),
+    |decoder| Ok(WordReader::new(decoder, contexts).ones(self.max).into()),
 );
 
 /// `value >> order` in [`Unary`], then the low `order` bits. The unary bins are offered contexts.
@@ -71,6 +72,13 @@ impl Rice {
             return Err(bad_parameter("the order of a Rice code is above 63"));
         }
         Ok(Self { order })
+    }
+
+    /// The best code for a geometric source whose `count` samples add up to `sum`. A count of 0
+    /// is taken as 1.
+    #[inline]
+    pub fn for_mean(sum: u64, count: u64) -> Self {
+        Self { order: Mean::new(sum.into(), count.into()).rice_order() }
     }
 
     /// The length of the suffix.
@@ -127,7 +135,19 @@ impl Golomb {
         if divisor == 0 {
             return Err(bad_parameter("the divisor of a Golomb code is 0"));
         }
-        Ok(Self { divisor, first: Group::sized(0, divisor) })
+        Ok(Self::of(divisor))
+    }
+
+    /// The best code with a divisor out of `sizes` for a geometric source whose `count` samples
+    /// add up to `sum`. A count of 0 is taken as 1.
+    #[inline]
+    pub fn for_mean(sum: u64, count: u64, sizes: GroupSizes) -> Self {
+        Self::of(Mean::new(sum.into(), count.into()).best_size(sizes))
+    }
+
+    #[inline]
+    pub(super) const fn of(divisor: u64) -> Self {
+        Self { divisor, first: Group::sized(0, divisor) }
     }
 
     /// The number of values that share a prefix.

@@ -2,8 +2,9 @@
 //!
 //! Every code is written against [`BinEncoder`](crate::BinEncoder) and
 //! [`BinDecoder`](crate::BinDecoder), so it runs on every engine, and as a plain prefix code on
-//! [`BitWriter`] and [`BitReader`]. A code is a small value without state; the caller owns the
-//! contexts and says which bins take them (see [`BinContexts`]).
+//! [`BitWriter`] and [`BitReader`]. The caller owns the contexts and says which bins take them
+//! (see [`BinContexts`]). Only [`AdaptiveStem`], [`AdaptiveRice`] and [`TsgModel`] have state of
+//! their own, and they are `Copy` as contexts are. `docs/integer-codes.md` says which code to pick.
 //!
 //! ```
 //! use pipecoder::binarize::{BitReader, BitWriter, ExpGolomb, IntegerCode, Rice, Signed};
@@ -37,6 +38,8 @@
 //! - An engine that ran out of input returns arbitrary bins, which may well be code words. Its
 //!   `error` and `finish` tell.
 
+mod adaptive_rice;
+mod adaptive_stem;
 mod bins;
 mod bits;
 mod code;
@@ -44,16 +47,31 @@ mod contexts;
 mod exp_golomb;
 mod fixed;
 mod golomb;
+mod run_level;
+mod select;
 mod signed;
 mod stem;
+mod tsg_code;
+mod tsg_counts;
+mod tsg_model;
+mod unary_stem;
+mod universal;
 
+pub use adaptive_rice::{AdaptiveRice, RiceRule};
+pub use adaptive_stem::{AdaptiveStem, EstimatedStem, Estimator};
 pub use bits::{BitReader, BitWriter};
 pub use code::IntegerCode;
 pub use contexts::{BinContexts, Bypass, RepeatLast, Select};
 pub use exp_golomb::{ExpGolomb, RiceExpGolomb, UnaryExpGolomb};
 pub use fixed::{ContextTree, FixedLength, TruncatedBinary};
 pub use golomb::{Golomb, Rice, TruncatedUnary, Unary};
+pub use run_level::RunLevel;
+pub use select::GroupSizes;
 pub use signed::{Signed, unzigzag, zigzag};
+pub use tsg_code::{TsgCode, TsgType};
+pub use tsg_model::TsgModel;
+pub use unary_stem::UnaryStem;
+pub use universal::UniversalCode;
 
 /// Most ones in the unary prefix of any code. Encoders refuse a value that needs more, and
 /// decoders stop there, so no value takes unbounded time.

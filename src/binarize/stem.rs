@@ -57,6 +57,9 @@ impl Group {
 
 /// The group sizes of a unary-stem code.
 pub(super) trait Stem {
+    /// The bin that a stem repeats. The other one ends it.
+    const DEEPER: bool = true;
+
     /// The greatest depth that a decoder follows.
     fn max_depth(&self) -> u32;
 
@@ -66,7 +69,7 @@ pub(super) trait Stem {
     /// The group at a depth up to `max_depth`, unless it starts past `u64::MAX`.
     fn group(&self, depth: u32) -> Option<Group>;
 
-    /// A lower bound on the suffix length at `depth` and below it.
+    /// A lower bound on the suffix length at `depth` and deeper.
     fn fewest_bits(&self, depth: u32) -> u32;
 
     /// How many stem bins are offered a context.
@@ -77,8 +80,8 @@ pub(super) trait Stem {
 }
 
 #[inline]
-pub(super) fn encode(
-    stem: &impl Stem,
+pub(super) fn encode<S: Stem>(
+    stem: &S,
     encoder: &mut (impl BinEncoder + ?Sized),
     contexts: &mut (impl BinContexts + ?Sized),
     value: u64,
@@ -86,23 +89,24 @@ pub(super) fn encode(
     let Some((depth, group)) = stem.locate(value) else { return Err(REFUSED) };
     let (suffix, suffix_bits) = group.suffix(value);
     let offered = stem.modelled_bins().min(depth + 1);
-    let stem_bits = depth + 1 - write_modelled(encoder, contexts, offered, |at| at < depth);
+    let modelled = write_modelled(encoder, contexts, offered, |at| (at < depth) == S::DEEPER);
+    let stem_bits = depth + 1 - modelled;
     if stem_bits + suffix_bits <= 32 {
-        let word = u64::MAX << 1 << suffix_bits | suffix;
+        let word = (if S::DEEPER { !1 } else { 1 }) << suffix_bits | suffix;
         encoder.encode_bypass_bits(word as u32, stem_bits + suffix_bits);
     } else {
-        write_long(encoder, stem_bits, suffix, suffix_bits);
+        write_long_stem(encoder, S::DEEPER, stem_bits);
+        write_bits(encoder, suffix, suffix_bits);
     }
     Ok(())
 }
 
 #[cold]
-fn write_long(encoder: &mut (impl BinEncoder + ?Sized), stem_bits: u32, suffix: u64, bits: u32) {
-    if let Some(ones) = stem_bits.checked_sub(1) {
-        write_run(encoder, true, ones);
-        encoder.encode_bypass(false);
+fn write_long_stem(encoder: &mut (impl BinEncoder + ?Sized), deeper: bool, stem_bits: u32) {
+    if let Some(run) = stem_bits.checked_sub(1) {
+        write_run(encoder, deeper, run);
+        encoder.encode_bypass(!deeper);
     }
-    write_bits(encoder, suffix, bits);
 }
 
 #[inline]
@@ -128,8 +132,8 @@ struct Opening {
 }
 
 #[inline]
-fn read_stem(
-    stem: &impl Stem,
+fn read_stem<S: Stem>(
+    stem: &S,
     decoder: &mut (impl BinDecoder + ?Sized),
     contexts: &mut (impl BinContexts + ?Sized),
 ) -> Option<Opening> {
@@ -138,7 +142,7 @@ fn read_stem(
     while depth < stem.modelled_bins()
         && let Some(context) = contexts.context(depth)
     {
-        if !decoder.decode(context) {
+        if decoder.decode(context) != S::DEEPER {
             return Some(Opening { depth, head: 0, head_bits: 0 });
         }
         depth += 1;
@@ -151,7 +155,7 @@ fn read_stem(
     loop {
         let count = (1 + stem.fewest_bits(depth)).min(32);
         let bins = decoder.decode_bypass_bits(count);
-        let ones = (bins << (32 - count)).leading_ones();
+        let ones = ((if S::DEEPER { bins } else { !bins }) << (32 - count)).leading_ones();
         depth += ones;
         if depth > max_depth {
             return None;
