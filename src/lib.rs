@@ -5,6 +5,7 @@ extern crate alloc;
 
 pub mod baseline;
 pub mod binarize;
+mod bits;
 pub mod cost;
 #[cfg(feature = "design")]
 pub mod design;
@@ -14,9 +15,13 @@ pub mod io;
 pub mod limits;
 pub mod mcoder;
 mod model;
+mod mux;
+pub mod pipe;
 pub mod scaling;
+mod simd;
 pub mod trace;
 pub mod v2v;
+mod varint;
 
 pub use engine::{BinDecoder, BinEncoder};
 pub use error::{Error, ErrorKind, Result};

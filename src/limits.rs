@@ -14,6 +14,14 @@ pub const MAX_CHUNK_BITS: u32 = 1 << 16;
 pub const MAX_THRESHOLD_BITS: u32 = 1 << 20;
 /// Most slots in a ring.
 pub const MAX_RING_SLOTS: u32 = 1 << 20;
+/// Most bits in all the chunks of a ring.
+pub const MAX_RING_BITS: u64 = 1 << 30;
+/// Most bins in all the source words of a preset.
+pub const MAX_PRESET_BINS: u64 = 1 << 22;
+/// Most bytes in a preset's name.
+pub const MAX_PRESET_NAME: usize = 255;
+/// Most bytes in a preset file.
+pub const MAX_PRESET_FILE: usize = 1 << 23;
 /// Most threads in one encoder or decoder.
 pub const MAX_THREADS: usize = 256;
 /// Most segments in a trace or behind one index.

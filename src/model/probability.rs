@@ -66,6 +66,12 @@ impl Probability {
         (lps >> 4).min(48 + (lps >> 6)).min(120 + (lps >> 8)) as u8
     }
 
+    /// The lowest LPS probability of a level.
+    pub(crate) const fn start_of_level(level: u8) -> u16 {
+        let middle = Self::lps_of_level(level);
+        middle & (middle - 1)
+    }
+
     /// The LPS probability in the middle of a level.
     pub(crate) const fn lps_of_level(level: u8) -> u16 {
         match level as u16 {

@@ -5,6 +5,8 @@
 
 mod canonical;
 mod code;
+pub(crate) mod decode_table;
+pub(crate) mod encode_table;
 mod systematic;
 
 pub use canonical::Leaf;

@@ -19,8 +19,18 @@ impl Code {
         if degree > limit {
             return Err(error!(LimitExceeded, "a unary-to-Rice degree is at most {limit}"));
         }
-        let runs = (0..1 << degree).map(|run| Leaf::new(run, 1, degree + 1));
-        Self::from_leaves(&runs.chain([Leaf::new(1 << degree, 0, 1)]).collect::<Vec<_>>())
+        Self::run_length(1 << degree)
+    }
+
+    /// The Golomb run-length code: `run` MPS take one bit, and a shorter run with its closing LPS
+    /// takes one bit and a truncated binary number.
+    pub fn run_length(run: u32) -> Result<Self> {
+        if !(1..=MAX_SOURCE_HEIGHT).contains(&run) {
+            return Err(error!(InvalidSettings, "a run has 1 to {MAX_SOURCE_HEIGHT} bins"));
+        }
+        let short_words = (2 << run.ilog2()) - run;
+        let word = |mps| Leaf::new(mps, 1, 1 + run.ilog2() + u32::from(mps >= short_words));
+        Self::from_leaves(&(0..run).map(word).chain([Leaf::new(run, 0, 1)]).collect::<Vec<_>>())
     }
 
     /// The bin-pipe code, for nearly even odds: `degree` MPS take a bit less than their number,

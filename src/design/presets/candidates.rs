@@ -4,8 +4,8 @@ use super::tail::tail_bits;
 use crate::Result;
 use crate::design::search::Search;
 use crate::error::error;
-use crate::limits::{MAX_CODE_HEIGHT, MAX_SOURCE_HEIGHT};
-use crate::v2v::{Code, Leaf};
+use crate::limits::MAX_SOURCE_HEIGHT;
+use crate::v2v::Code;
 use rayon::prelude::*;
 use std::collections::HashSet;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -93,7 +93,7 @@ impl Candidates {
         // Past 64 bins, runs that differ by less than a 32nd make nearly the same code.
         for run in (2..=limits.run).filter(|run| run.ilog2() - run.trailing_zeros() <= 5) {
             let p = core::f64::consts::LN_2 / (f64::from(run) + 0.35);
-            found.push((run_length_code(run)?, p));
+            found.push((Code::run_length(run)?, p));
         }
         found.extend(searched.into_iter().flatten());
         let mut seen = HashSet::new();
@@ -110,12 +110,4 @@ impl Candidates {
     pub(super) fn tail_bits(&self) -> &[f64] {
         &self.tail_bits
     }
-}
-
-/// `run` MPS take one bit. A shorter run and its LPS take one bit and a truncated binary number.
-fn run_length_code(run: u32) -> Result<Code> {
-    const _: () = assert!(MAX_SOURCE_HEIGHT.ilog2() < MAX_CODE_HEIGHT);
-    let short_words = (2 << run.ilog2()) - run;
-    let word = |mps| Leaf::new(mps, 1, 1 + run.ilog2() + u32::from(mps >= short_words));
-    Code::from_leaves(&(0..run).map(word).chain([Leaf::new(run, 0, 1)]).collect::<Vec<_>>())
 }

@@ -3,8 +3,9 @@
 use super::Statistics;
 use super::costs::{Costs, cheapest, distinct};
 use crate::error::error;
+use crate::pipe::{Mux, Preset};
 use crate::v2v::{Code, Leaf};
-use crate::{Context, Result};
+use crate::{Context, Probability, Result};
 
 /// The most subsets that [`Selection::Exhaustive`] tries: any number of 28 candidates.
 pub const MAX_SUBSETS: u64 = 50_000_000;
@@ -99,6 +100,19 @@ impl PCoder {
     /// For each state, the index of its code.
     pub fn state_coders(&self) -> [usize; Context::STATES] {
         core::array::from_fn(|state| self.coders[state])
+    }
+
+    /// A preset with these codes. Each explicit probability goes to the code that is best for it.
+    pub fn to_preset(&self, name: &str, mux: Mux) -> Result<Preset> {
+        let forms: Vec<_> = self.codes.iter().map(Code::leaves).collect();
+        let interval = |level| {
+            let p = f64::from(Probability::lps_of_level(level)) / 65536.0;
+            let best = cheapest(forms.iter().map(|leaves| Leaf::rate(leaves, p)));
+            (Probability::start_of_level(level), best as u8)
+        };
+        let intervals = (0..Probability::LEVELS as u8).map(interval).collect();
+        let states = self.state_coders().map(|coder| coder as u8);
+        Preset::builder(name, self.codes.clone(), states).intervals(intervals).mux(mux).build()
     }
 
     /// The predicted bits a bin in an endless segment (equation 6.27). The statistics need not be

@@ -1,0 +1,57 @@
+//! An input, with a count of the segment's bytes.
+
+use crate::io::Source;
+use crate::{Error, ErrorKind, Result};
+use alloc::vec::Vec;
+
+const TRUNCATED: Error = Error::new(ErrorKind::Truncated, "the input ends inside a segment");
+
+pub(crate) struct Feed<I> {
+    pub input: I,
+    pub(super) segment_bytes: usize,
+}
+
+impl<I: Source> Feed<I> {
+    /// The next four bytes, if they are at hand. Not all of them need belong to the segment.
+    #[inline(always)]
+    pub(super) fn peek(&self) -> Option<u64> {
+        self.input.window().first_chunk().map(|&bytes| u32::from_le_bytes(bytes).into())
+    }
+
+    #[inline(always)]
+    pub(super) fn consume(&mut self, count: usize) {
+        self.input.consume(count);
+        self.segment_bytes = self.segment_bytes.wrapping_add(count);
+    }
+
+    /// At least one byte.
+    #[inline]
+    fn window(&mut self) -> Result<&[u8]> {
+        if self.input.window().is_empty() {
+            self.input.fill()?;
+        }
+        match self.input.window() {
+            [] => Err(TRUNCATED),
+            window => Ok(window),
+        }
+    }
+
+    #[inline]
+    pub(super) fn byte(&mut self) -> Result<u8> {
+        let byte = self.window()?[0];
+        self.consume(1);
+        Ok(byte)
+    }
+
+    /// Appends `count` bytes as they arrive, so a false length allocates nothing.
+    pub(super) fn copy(&mut self, mut count: u64, bytes: &mut Vec<u8>) -> Result<()> {
+        while count > 0 {
+            let window = self.window()?;
+            let step = count.min(window.len() as u64) as usize;
+            bytes.extend_from_slice(&window[..step]);
+            self.consume(step);
+            count -= step as u64;
+        }
+        Ok(())
+    }
+}

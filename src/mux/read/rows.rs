@@ -1,0 +1,121 @@
+//! Decoding rows of bins whose coders are known: each coder's bins are deposited at its places.
+
+use super::bulk::GOAL;
+use super::queue::{self, EMPTY};
+use super::{Demux, Reader};
+use crate::Result;
+use crate::bits::load;
+use crate::io::Source;
+use crate::limits::MAX_CODERS;
+use crate::mux::{LPS, NO_SYMBOL};
+use crate::simd::{Lanes, ROW};
+
+/// The most rows in one call of [`Reader::decode_rows`].
+pub(crate) const ROWS_AT_ONCE: usize = GOAL / ROW;
+
+impl<I: Source> Reader<I> {
+    /// Whether the next bin of a coder is its LPS.
+    #[inline(always)]
+    pub fn next(&mut self, coder: usize) -> bool {
+        let coder = coder % MAX_CODERS;
+        let mut bins = self.pending.queues[coder];
+        if bins == EMPTY {
+            bins = self.refill(coder);
+        }
+        self.pending.queues[coder] = bins >> 1;
+        bins & 1 == 1
+    }
+
+    /// Sets a bit of `lps` for each LPS. The rows hold coders or [`NO_SYMBOL`] in their low bits.
+    #[inline(always)]
+    pub fn decode_rows(&mut self, simd: impl Lanes, rows: &[[u8; ROW]], lps: &mut [u64]) {
+        lps.fill(0);
+        match &self.demux {
+            Demux::Bulk(bulk) if bulk.has_free_lanes() => {
+                if self.error.is_none() {
+                    self.error = self.decode_by_coder(simd, rows, lps).err();
+                }
+            }
+            Demux::Narrow(_) | Demux::Bulk(_) => {
+                for (row, lps) in rows.iter().zip(lps) {
+                    *lps = self.decode_row(simd, row);
+                }
+            }
+            Demux::Words(_) | Demux::Ring(_) => {
+                for (row, lps) in rows.iter().zip(lps) {
+                    let coders = row.iter().map(|symbol| symbol & !LPS);
+                    for (place, coder) in coders.take_while(|&coder| coder != NO_SYMBOL).enumerate()
+                    {
+                        *lps |= u64::from(self.next(coder.into())) << place;
+                    }
+                }
+            }
+        }
+    }
+
+    /// For chunks, which coders must take in the order of the bins that find a queue empty.
+    #[inline(always)]
+    fn decode_row(&mut self, simd: impl Lanes, row: &[u8; ROW]) -> u64 {
+        let (mut lps, mut refills, mut starved) = (0, 0, 0);
+        for (coder, queue) in self.pending.queues[..self.coders.len()].iter_mut().enumerate() {
+            let (bins, unserved) = serve(simd, queue, simd.equal(row, coder as u8));
+            lps |= bins;
+            starved |= unserved;
+            refills |= unserved & unserved.wrapping_neg();
+        }
+        while refills != 0 {
+            let coder = usize::from(row[refills.trailing_zeros() as usize % ROW]) % MAX_CODERS;
+            let places = simd.equal(row, coder as u8) & starved;
+            let mut queue = self.refill_inline(coder);
+            let (bins, unserved) = serve(simd, &mut queue, places);
+            self.pending.queues[coder] = queue;
+            lps |= bins;
+            starved ^= places ^ unserved;
+            refills = refills & (refills - 1) | unserved & unserved.wrapping_neg();
+        }
+        lps
+    }
+
+    /// For partitions, whose coders are independent.
+    #[inline(always)]
+    fn decode_by_coder(
+        &mut self,
+        simd: impl Lanes,
+        rows: &[[u8; ROW]],
+        lps: &mut [u64],
+    ) -> Result<()> {
+        let Demux::Bulk(bulk) = &mut self.demux else { return Ok(()) };
+        bulk.load(&mut self.feed)?;
+        let mut masks = [0; ROWS_AT_ONCE];
+        for (index, coder) in self.coders.iter().enumerate() {
+            let mut count = 0;
+            for (mask, row) in masks.iter_mut().zip(rows) {
+                *mask = simd.equal(row, index as u8);
+                count += mask.count_ones() as usize;
+            }
+            bulk.supply(self.kernel, (index, coder), &mut self.pending.queues[index], count)?;
+            let lane = &mut bulk.lanes[index];
+            let (bins, mut read) = (&lane.bins[..], lane.read);
+            for (lps, &mask) in lps.iter_mut().zip(&masks) {
+                let (window, shift) = (&bins[read / 8..read / 8 + 9], read % 8);
+                let mut next = load(window, 0) >> shift;
+                if mask.count_ones() > 56 {
+                    next |= u64::from(window[8]) << 1 << (63 - shift);
+                }
+                *lps |= simd.deposit(next, mask);
+                read += mask.count_ones() as usize;
+            }
+            lane.read = read;
+        }
+        Ok(())
+    }
+}
+
+/// Deals a queue's bins to `places`. It returns them there, and the places that got none.
+#[inline(always)]
+fn serve(simd: impl Lanes, queue: &mut u64, places: u64) -> (u64, u64) {
+    let unserved = simd.deposit(u64::MAX << queue::len(*queue), places);
+    let bins = simd.deposit(*queue, places) & !unserved;
+    *queue >>= (places ^ unserved).count_ones();
+    (bins, unserved)
+}

@@ -1,0 +1,78 @@
+//! Decoding a stretch of one coder's bits in bulk.
+
+use crate::bits::{Packer, SLACK, peek};
+use crate::limits::{MAX_CODE_HEIGHT, MAX_SOURCE_HEIGHT};
+use crate::simd::{Job, Lanes};
+use crate::v2v::decode_table::{DecodeTable, PEEK_BITS, RUN_BINS};
+
+/// Look-ups for each load of code bits.
+const STEPS: usize = 7;
+const STEP_BITS: usize = STEPS * PEEK_BITS as usize;
+
+/// The size of a buffer in which decoding may stop at `goal` bins.
+pub(super) const fn room_for(goal: usize) -> usize {
+    (goal + STEPS * RUN_BINS as usize + MAX_SOURCE_HEIGHT as usize) / 8 + 3 * SLACK
+}
+
+/// The words to decode: from bit `position` on, those that start before `stop` and end by `end`.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Span {
+    pub position: usize,
+    pub stop: usize,
+    pub end: usize,
+}
+
+/// Appends a span's bins until there are `goal`. It returns the next position and the bins' end.
+pub(super) struct DecodeSpan<'a> {
+    pub table: &'a DecodeTable,
+    pub code: &'a [u8],
+    pub span: Span,
+    pub bins: &'a mut [u8],
+    pub packer: Packer,
+    pub goal: usize,
+}
+
+impl Job for DecodeSpan<'_> {
+    type Output = (usize, Packer);
+
+    #[inline(always)]
+    fn run(self, _: impl Lanes) -> Self::Output {
+        let Self { table, code, span: Span { mut position, stop, end }, bins, mut packer, goal } =
+            self;
+        let stop = stop.min(end);
+        while packer.position < goal && position < stop {
+            let (mut bits, start) = (peek(code, position), position);
+            if position + STEP_BITS > stop {
+                let mut marked = super::queue::marked(bits, (stop - position) as u32);
+                for _ in 0..STEPS {
+                    let run = table.marked_run(marked);
+                    if run.is_empty() {
+                        break;
+                    }
+                    packer.put(bins, run.bins(), run.bin_count());
+                    marked >>= run.bit_count();
+                    position += run.bit_count() as usize;
+                }
+            } else if table.is_identity() {
+                packer.put(bins, bits & crate::bits::low_bits(STEP_BITS as u32), STEP_BITS as u32);
+                position += STEP_BITS;
+            } else {
+                for _ in 0..STEPS {
+                    let run = table.run(bits);
+                    packer.put(bins, run.bins(), run.bin_count());
+                    bits >>= run.bit_count();
+                    position += run.bit_count() as usize;
+                }
+            }
+            if position == start {
+                let held = (end - position).min(MAX_CODE_HEIGHT as usize) as u32;
+                let Some((length, pieces)) = table.word(bits, held) else { break };
+                for piece in pieces.map(|piece| table.piece(piece)) {
+                    packer.put(bins, piece.bins(), piece.bin_count());
+                }
+                position += length as usize;
+            }
+        }
+        (position, packer)
+    }
+}

@@ -1,0 +1,185 @@
+//! The PIPE decoder's front end: a bin is one shift of its coder's queue.
+
+use super::Preset;
+use super::allocator::Allocator;
+use super::batch::{DecodeBatch, Models, NO_SUCH_CODER, are_coders};
+use crate::engine::{check_batch_lengths, check_bypass_count};
+use crate::io::Input;
+use crate::mux::BYPASS;
+use crate::mux::read::{Reader, queue};
+use crate::simd::Kernel;
+use crate::{BinDecoder, Context, Error, Probability, Result};
+use core::fmt;
+
+/// Shorter batches are quicker bin by bin.
+const LEAST_BATCH: usize = 32;
+
+static REVERSED: [u8; 256] = {
+    let (mut table, mut byte) = ([0; 256], 0);
+    while byte < 256 {
+        table[byte] = (byte as u8).reverse_bits();
+        byte += 1;
+    }
+    table
+};
+
+/// The PIPE decoder. The [module](super) has an example.
+///
+/// It never waits for a byte that is not part of its segment.
+pub struct Decoder<I> {
+    reader: Reader<I>,
+    allocator: Allocator,
+    preset: Preset,
+}
+
+impl<I: Input> Decoder<I> {
+    /// A decoder of the segments at the start of `input`. It reads nothing yet.
+    pub fn new(input: I, preset: &Preset) -> Self {
+        let reader = Reader::new(input, preset.coders(), preset.mux());
+        Self { reader, allocator: preset.allocator().clone(), preset: preset.clone() }
+    }
+
+    /// A decoder that uses up to `threads` threads, the caller's included.
+    ///
+    /// Workers decode ahead where a coder holds at least 8192 bits that it is sure to need: in
+    /// partitions, and in chunks of that size with a threshold of a chunk and a word more. Other
+    /// settings leave nothing to overlap, and stay on the caller's thread.
+    ///
+    /// Fails unless `threads` is from 1 to [`MAX_THREADS`](crate::limits::MAX_THREADS), or if a
+    /// thread cannot start.
+    #[cfg(feature = "threads")]
+    pub fn with_threads(input: I, preset: &Preset, threads: usize) -> Result<Self> {
+        let (mut decoder, workers) = (Self::new(input, preset), super::workers::count(threads)?);
+        if workers > 0 {
+            decoder.reader.hire(|| super::workers::Pool::start(preset, workers))?;
+        }
+        Ok(decoder)
+    }
+
+    /// Forces a kernel on the caller's thread, for tests and measurements.
+    pub fn set_kernel(&mut self, kernel: Kernel) {
+        self.reader.kernel = kernel;
+    }
+
+    /// The input. After `finish`, it is at the first unused byte.
+    pub fn input(&self) -> &I {
+        &self.reader.feed.input
+    }
+
+    /// The input, to take other data from it after `finish`.
+    pub fn input_mut(&mut self) -> &mut I {
+        &mut self.reader.feed.input
+    }
+
+    /// Gives up the input.
+    pub fn into_input(self) -> I {
+        self.reader.feed.input
+    }
+
+    /// Starts afresh on `input`, without an error, and returns the old input.
+    pub fn reset(&mut self, input: I) -> I {
+        self.reader.clear();
+        self.reader.error = None;
+        core::mem::replace(self.input_mut(), input)
+    }
+
+    /// The mirror of [`Encoder::encode_intervals`](super::Encoder::encode_intervals).
+    ///
+    /// # Panics
+    /// If the slices differ in length.
+    pub fn decode_intervals(&mut self, coders: &[u8], bins: &mut [bool]) {
+        check_batch_lengths(coders.len(), bins.len());
+        if are_coders(coders, self.preset.codes().len()) {
+            let (reader, models) = (&mut self.reader, Models::Coders(coders));
+            reader.kernel.run(DecodeBatch { reader, models, bins });
+        } else {
+            self.reader.fail(NO_SUCH_CODER);
+        }
+    }
+
+    /// The next `count` bypass bins, the first lowest, when the queue holds fewer.
+    #[cold]
+    #[inline(never)]
+    fn bypass_across_refills(&mut self, count: u32) -> u64 {
+        let (mut bins, mut have, mut queue) = (0, 0, self.reader.pending.queues[BYPASS]);
+        while have + queue::len(queue) < count {
+            bins |= (queue ^ 1 << queue::len(queue)) << have;
+            have += queue::len(queue);
+            self.reader.pending.queues[BYPASS] = queue::EMPTY;
+            queue = self.reader.refill(BYPASS);
+        }
+        self.reader.pending.queues[BYPASS] = queue >> (count - have);
+        bins | queue << have
+    }
+}
+
+impl<I: Input> BinDecoder for Decoder<I> {
+    #[inline(always)]
+    fn decode(&mut self, context: &mut Context) -> bool {
+        let byte = usize::from(context.to_byte());
+        let is_lps = self.reader.next(self.allocator.coders[byte].into());
+        let bin = context.mps() != is_lps;
+        *context = self.allocator.successors[byte][usize::from(is_lps)];
+        bin
+    }
+
+    #[inline(always)]
+    fn decode_with(&mut self, probability: Probability) -> bool {
+        self.reader.next(self.allocator.coder_for(probability).into()) != probability.mps()
+    }
+
+    #[inline(always)]
+    fn decode_bypass(&mut self) -> bool {
+        self.reader.next(BYPASS)
+    }
+
+    #[inline(always)]
+    fn decode_bypass_bits(&mut self, count: u32) -> u32 {
+        check_bypass_count(count);
+        let mut bins = self.reader.pending.queues[BYPASS];
+        match bins >> count {
+            0 => bins = self.bypass_across_refills(count),
+            rest => self.reader.pending.queues[BYPASS] = rest,
+        }
+        if count <= 8 {
+            return u32::from(REVERSED[usize::from(bins as u8)]) >> (8 - count);
+        }
+        (bins as u32).reverse_bits() >> (32 - count)
+    }
+
+    #[inline(always)]
+    fn decode_terminate(&mut self) -> bool {
+        self.reader.next(self.allocator.terminate.into())
+    }
+
+    fn decode_batch(&mut self, probabilities: &[Probability], bins: &mut [bool]) {
+        check_batch_lengths(probabilities.len(), bins.len());
+        if bins.len() < LEAST_BATCH {
+            return bins
+                .iter_mut()
+                .zip(probabilities)
+                .for_each(|(bin, &p)| *bin = self.decode_with(p));
+        }
+        let models = Models::Probabilities(probabilities, self.preset.level_intervals());
+        self.reader.kernel.run(DecodeBatch { reader: &mut self.reader, models, bins });
+    }
+
+    #[inline]
+    fn error(&self) -> Option<&Error> {
+        self.reader.error.as_ref()
+    }
+
+    fn finish(&mut self) -> Result<usize> {
+        self.reader.finish()
+    }
+}
+
+impl<I> fmt::Debug for Decoder<I> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (preset, error) = (&self.preset, &self.reader.error);
+        f.debug_struct("Decoder")
+            .field("preset", preset)
+            .field("error", error)
+            .finish_non_exhaustive()
+    }
+}

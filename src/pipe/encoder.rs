@@ -1,0 +1,254 @@
+//! The PIPE encoder's front end: a bin only adapts its context and adds a symbol to a block.
+
+use super::Preset;
+use super::allocator::{Allocator, symbol};
+use super::back_end::{BackEnd, Inline, Lengths};
+use super::batch::{MakeSymbols, Models, NO_SUCH_CODER, are_coders};
+use crate::engine::{check_batch_lengths, check_bypass_count};
+use crate::io::Output;
+use crate::mux::BYPASS;
+use crate::mux::write::{BLOCK, Block};
+use crate::simd::Kernel;
+use crate::{BinEncoder, Context, Error, ErrorKind, Probability, Result};
+use alloc::boxed::Box;
+use core::fmt;
+
+/// The PIPE encoder. The [module](super) has an example.
+///
+/// It allocates when it is made and while its buffers grow to fit the longest segment, so keep one
+/// and [`reset`](Self::reset) it. After a failure it writes nothing, and every `finish` reports
+/// that failure until a reset.
+pub struct Encoder<O> {
+    block: Block,
+    allocator: Allocator,
+    preset: Preset,
+    kernel: Kernel,
+    back_end: Box<dyn BackEnd>,
+    lengths: Lengths,
+    output: O,
+    error: Option<Error>,
+}
+
+impl<O: Output> Encoder<O> {
+    /// An encoder that appends to `output`.
+    pub fn new(output: O, preset: &Preset) -> Self {
+        Self::with_back_end(output, preset, Box::new(Inline::new(preset)))
+    }
+
+    /// An encoder that uses up to `threads` threads, the caller's included. Its bytes are those of
+    /// [`new`](Self::new). The workers live until it is dropped, and never touch the output.
+    ///
+    /// Fails unless `threads` is from 1 to [`MAX_THREADS`](crate::limits::MAX_THREADS), or if a
+    /// thread cannot start.
+    #[cfg(feature = "threads")]
+    pub fn with_threads(output: O, preset: &Preset, threads: usize) -> Result<Self> {
+        Ok(match super::workers::count(threads)? {
+            0 => Self::new(output, preset),
+            workers => {
+                let chain = super::workers::Chain::start(preset, workers)?;
+                Self::with_back_end(output, preset, Box::new(chain))
+            }
+        })
+    }
+
+    fn with_back_end(output: O, preset: &Preset, back_end: Box<dyn BackEnd>) -> Self {
+        Self {
+            block: Block::new(),
+            allocator: preset.allocator().clone(),
+            preset: preset.clone(),
+            kernel: Kernel::best(),
+            back_end,
+            lengths: Lengths::with_capacity(1),
+            output,
+            error: None,
+        }
+    }
+
+    /// Forces a kernel, for tests and measurements.
+    pub fn set_kernel(&mut self, kernel: Kernel) {
+        self.kernel = kernel;
+    }
+
+    /// The output. It is complete after `finish`.
+    pub fn output(&self) -> &O {
+        &self.output
+    }
+
+    /// The output, to add other data after `finish`.
+    pub fn output_mut(&mut self) -> &mut O {
+        &mut self.output
+    }
+
+    /// Gives up the output. An unfinished segment is dropped.
+    pub fn into_output(self) -> O {
+        self.output
+    }
+
+    /// Starts afresh on `output` and returns the old one. An unfinished segment is dropped; the old
+    /// output keeps what was written of it.
+    pub fn reset(&mut self, output: O) -> O {
+        self.back_end.clear();
+        self.lengths.clear();
+        (self.block.len, self.error) = (0, None);
+        core::mem::replace(&mut self.output, output)
+    }
+
+    /// Ends the segment without waiting for the workers, so that they overlap with the next one.
+    /// [`wait`](Self::wait) gives its length. A later `finish` drops the lengths not asked for.
+    pub fn finish_later(&mut self) {
+        self.submit(true);
+    }
+
+    /// Waits until the oldest segment that [`finish_later`](Self::finish_later) ended is in the
+    /// output, and returns its length. It returns `None` when all are reported.
+    pub fn wait(&mut self) -> Result<Option<usize>> {
+        while self.lengths.is_empty() && self.write_one_more() {}
+        self.error.clone().map_or(Ok(self.lengths.pop_front()), Err)
+    }
+
+    /// Codes bins whose coders are known up front, as [`Preset::coder_for`] gives them. A bin is
+    /// `true` where it is the LPS. An index of no coder is an error at `finish`.
+    ///
+    /// # Panics
+    /// If the slices differ in length.
+    pub fn encode_intervals(&mut self, coders: &[u8], bins: &[bool]) {
+        check_batch_lengths(coders.len(), bins.len());
+        if are_coders(coders, self.preset.codes().len()) {
+            self.push_batch(Models::Coders(coders), bins);
+        } else {
+            self.error.get_or_insert(NO_SUCH_CODER);
+        }
+    }
+
+    fn push_batch(&mut self, models: Models, bins: &[bool]) {
+        let mut start = 0;
+        while start < bins.len() {
+            if self.block.len == BLOCK {
+                self.submit(false);
+            }
+            let count = (BLOCK - self.block.len).min(bins.len() - start);
+            let symbols = &mut self.block.symbols.0[self.block.len..][..count];
+            self.kernel.run(MakeSymbols { models, bins, start, symbols });
+            self.block.len += count;
+            start += count;
+        }
+    }
+
+    #[inline(always)]
+    fn push(&mut self, symbol: u8) {
+        let mut len = self.block.len;
+        if len >= BLOCK {
+            self.submit(false);
+            len = 0;
+        }
+        self.block.symbols.0[len] = symbol;
+        self.block.len = len + 1;
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn submit(&mut self, is_last: bool) {
+        if self.error.is_none() {
+            let Self { block, output, lengths, .. } = self;
+            block.close(is_last);
+            self.error = self.back_end.submit(self.kernel, block, output, lengths).err();
+        }
+        self.block.len = 0;
+    }
+
+    fn write_one_more(&mut self) -> bool {
+        self.error.is_none()
+            && self.back_end.wait(&mut self.output, &mut self.lengths).unwrap_or_else(|error| {
+                self.error = Some(error);
+                false
+            })
+    }
+}
+
+/// The symbols of a byte's bits as bypass bins, the highest first.
+#[inline(always)]
+fn bypass_symbols(byte: u8) -> [u8; 8] {
+    (u64::from(byte).wrapping_mul(0x8040_2010_0804_0201) & 0x8080_8080_8080_8080).to_le_bytes()
+}
+
+impl<O: Output> BinEncoder for Encoder<O> {
+    #[inline(always)]
+    fn encode(&mut self, context: &mut Context, bin: bool) {
+        let step = self.allocator.encode_steps[usize::from(context.to_byte())][usize::from(bin)];
+        *context = step.next;
+        self.push(step.symbol);
+    }
+
+    #[inline(always)]
+    fn encode_with(&mut self, probability: Probability, bin: bool) {
+        self.push(symbol(self.allocator.coder_for(probability), bin != probability.mps()));
+    }
+
+    #[inline(always)]
+    fn encode_bypass(&mut self, bin: bool) {
+        self.push(symbol(BYPASS as u8, bin));
+    }
+
+    #[inline]
+    fn encode_bypass_bits(&mut self, value: u32, count: u32) {
+        check_bypass_count(count);
+        if self.block.len > BLOCK - 32 {
+            self.submit(false);
+        }
+        let len = self.block.len;
+        let bytes = ((u64::from(value) << (32 - count)) as u32).to_be_bytes();
+        let (slots, _) = self.block.symbols.0[len..len + 32].as_chunks_mut();
+        slots[0] = bypass_symbols(bytes[0]);
+        if count > 8 {
+            (1..4).for_each(|index| slots[index] = bypass_symbols(bytes[index]));
+        }
+        self.block.len = len + count as usize;
+    }
+
+    #[inline(always)]
+    fn encode_terminate(&mut self, bin: bool) {
+        self.push(symbol(self.allocator.terminate, bin));
+    }
+
+    fn encode_batch(&mut self, probabilities: &[Probability], bins: &[bool]) {
+        check_batch_lengths(probabilities.len(), bins.len());
+        let preset = self.preset.clone();
+        self.push_batch(Models::Probabilities(probabilities, preset.level_intervals()), bins);
+    }
+
+    fn encode_pairs(&mut self, contexts: &mut [Context], mut pairs: &[(u16, bool)]) {
+        while !pairs.is_empty() {
+            if self.block.len == BLOCK {
+                self.submit(false);
+            }
+            let slots = &mut self.block.symbols.0[self.block.len..BLOCK];
+            let (these, later) = pairs.split_at(slots.len().min(pairs.len()));
+            for (slot, &(index, bin)) in slots.iter_mut().zip(these) {
+                let context = &mut contexts[usize::from(index)];
+                let step = self.allocator.encode_steps[usize::from(context.to_byte())];
+                (*context, *slot) = (step[usize::from(bin)].next, step[usize::from(bin)].symbol);
+            }
+            self.block.len += these.len();
+            pairs = later;
+        }
+    }
+
+    fn finish(&mut self) -> Result<usize> {
+        const LOST: Error = Error::new(ErrorKind::Worker, "a segment did not come back");
+        self.finish_later();
+        while self.write_one_more() {}
+        let length = self.lengths.pop_back().ok_or(LOST);
+        self.lengths.clear();
+        self.error.clone().map_or(length, Err)
+    }
+}
+
+impl<O> fmt::Debug for Encoder<O> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { preset, error, .. } = self;
+        f.debug_struct("Encoder")
+            .field("preset", preset)
+            .field("error", error)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,37 @@
+//! The PIPE coder.
+//!
+//! Each bin goes to the V2V coder of its probability interval, and a multiplexer joins the coders'
+//! bits. A [`Preset`] names the codes, the intervals and the multiplexer. A stream does not record
+//! it, so the decoder must be given the encoder's.
+//!
+//! ```
+//! use pipecoder::pipe::{Decoder, Encoder, Preset};
+//! use pipecoder::{BinDecoder, BinEncoder, Context};
+//!
+//! let preset = Preset::default();
+//! let mut encoder = Encoder::new(Vec::new(), &preset);
+//! encoder.encode(&mut Context::default(), true);
+//! encoder.encode_bypass_bits(0x2A, 6);
+//! let length = encoder.finish()?;
+//!
+//! let mut decoder = Decoder::new(&encoder.output()[..], &preset);
+//! assert!(decoder.decode(&mut Context::default()));
+//! assert_eq!(decoder.decode_bypass_bits(6), 0x2A);
+//! assert_eq!(decoder.finish()?, length);
+//! # Ok::<(), pipecoder::Error>(())
+//! ```
+
+mod allocator;
+mod back_end;
+mod batch;
+mod decoder;
+mod encoder;
+mod preset;
+#[cfg(feature = "threads")]
+mod workers;
+
+pub use crate::mux::{Mux, MuxKind};
+pub use crate::simd::Kernel;
+pub use decoder::Decoder;
+pub use encoder::Encoder;
+pub use preset::{Preset, PresetBuilder};

@@ -1,0 +1,153 @@
+//! Tables that turn code bits into bins, several words a step.
+
+use super::Code;
+use super::code::Branch;
+use crate::bits::low_bits;
+use alloc::{boxed::Box, vec::Vec};
+
+/// The bits that one look-up sees.
+pub(crate) const PEEK_BITS: u32 = 8;
+const PEEKS: usize = 1 << PEEK_BITS;
+/// The most bins in a [`Run`].
+pub(crate) const RUN_BINS: u32 = 48;
+
+/// Whole words: from the low end, a byte with their number of bits, a byte with their number of
+/// bins, and the bins. It is empty if the next word is unfinished or does not fit.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Run(u64);
+
+impl Run {
+    #[inline(always)]
+    pub fn bit_count(self) -> u32 {
+        u32::from(self.0 as u8)
+    }
+
+    #[inline(always)]
+    pub fn bin_count(self) -> u32 {
+        u32::from((self.0 >> 8) as u8)
+    }
+
+    #[inline(always)]
+    pub fn bins(self) -> u64 {
+        self.0 >> 16
+    }
+
+    #[inline(always)]
+    pub fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+
+    fn followed_by(self, next: Self) -> Self {
+        Self(self.0 + (next.0 & 0xFFFF) + (next.bins() << 16 << self.bin_count()))
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct DecodeTable {
+    /// As many words as fit, by up to [`PEEK_BITS`] bits with a 1 above them.
+    runs: Box<[Run; 2 * PEEKS]>,
+    /// The first word alone, by [`PEEK_BITS`] bits.
+    firsts: Box<[Run; PEEKS]>,
+    tree: Vec<[Branch; 2]>,
+    /// Each word's bins in pieces of up to [`RUN_BINS`]. Its first piece has its number of bits.
+    pieces: Vec<Run>,
+    /// By word, where its pieces start; then their total.
+    starts: Vec<u32>,
+    words_fit_runs: bool,
+    is_identity: bool,
+}
+
+/// The pieces of a word that are still to be handed out.
+pub(crate) type Pieces = core::ops::Range<u32>;
+
+impl DecodeTable {
+    pub fn new(code: &Code) -> Self {
+        let (mut pieces, mut starts) = (Vec::new(), Vec::from([0]));
+        for word in code.words() {
+            let mut bits = word.code().len() as u64;
+            for piece in word.source().chunks(RUN_BINS as usize) {
+                let bins = piece.iter().rev().fold(0, |all, &bin| all << 1 | u64::from(bin));
+                pieces
+                    .push(Run(bins << 16 | (piece.len() as u64) << 8 | core::mem::take(&mut bits)));
+            }
+            starts.push(pieces.len() as u32);
+        }
+        let (runs, firsts) = (Box::new([Run(0); 2 * PEEKS]), Box::new([Run(0); PEEKS]));
+        let words_fit_runs = code.source_height() <= RUN_BINS;
+        let (tree, is_identity) = (code.code_tree(), *code == Code::identity());
+        let mut table = Self { runs, firsts, tree, pieces, starts, words_fit_runs, is_identity };
+        for marked in 1..2 * PEEKS {
+            table.runs[marked] = table.words_in(marked as u64, marked.ilog2(), usize::MAX);
+        }
+        for bits in 0..PEEKS {
+            table.firsts[bits] = table.words_in(bits as u64, PEEK_BITS, 1);
+        }
+        table
+    }
+
+    fn words_in(&self, bits: u64, count: u32, most_words: usize) -> Run {
+        let mut run = Run(0);
+        for _ in 0..most_words {
+            match self.word(bits >> run.bit_count(), count - run.bit_count()) {
+                Some((_, pieces)) if pieces.len() == 1 => {
+                    let word = self.piece(pieces.start);
+                    if run.bin_count() + word.bin_count() > RUN_BINS {
+                        break;
+                    }
+                    run = run.followed_by(word);
+                }
+                _ => break,
+            }
+        }
+        run
+    }
+
+    /// Whether every word is one piece.
+    #[inline(always)]
+    pub fn words_fit_runs(&self) -> bool {
+        self.words_fit_runs
+    }
+
+    #[inline(always)]
+    pub fn is_identity(&self) -> bool {
+        self.is_identity
+    }
+
+    /// The words at the start of `bits`, of which at least [`PEEK_BITS`] count.
+    #[inline(always)]
+    pub fn run(&self, bits: u64) -> Run {
+        self.runs[PEEKS + bits as usize % PEEKS]
+    }
+
+    /// The words at the start of `marked`, whose highest 1 marks the end of the bits.
+    #[inline(always)]
+    pub fn marked_run(&self, marked: u64) -> Run {
+        self.runs[marked.min(marked & low_bits(PEEK_BITS) | PEEKS as u64) as usize]
+    }
+
+    /// The first word of `bits`, of which at least [`PEEK_BITS`] count.
+    #[inline(always)]
+    pub fn first(&self, bits: u64) -> Run {
+        self.firsts[bits as usize % PEEKS]
+    }
+
+    /// Walks the tree for the first word in `count` bits, and returns its length and pieces.
+    pub fn word(&self, bits: u64, count: u32) -> Option<(u32, Pieces)> {
+        let mut node = 0;
+        for place in 0..count {
+            match self.tree[node][(bits >> place & 1) as usize] {
+                Branch::Node(next) => node = usize::from(next),
+                Branch::Word(word) => {
+                    let word = usize::from(word);
+                    return Some((place + 1, self.starts[word]..self.starts[word + 1]));
+                }
+            }
+        }
+        None
+    }
+
+    #[inline]
+    pub fn piece(&self, index: u32) -> Run {
+        self.pieces[index as usize]
+    }
+}
