@@ -1,5 +1,6 @@
-//! The two traits that a codec is written against.
+//! The traits that a codec is written against.
 
+use crate::io::{Input, Output};
 use crate::{Context, Error, Probability, Result};
 
 /// Turns bins into segments.
@@ -141,3 +142,72 @@ pub(crate) fn check_bypass_count(count: u32) {
 pub(crate) fn check_batch_lengths(models: usize, bins: usize) {
     assert_eq!(models, bins, "a batch needs one probability or interval for each bin");
 }
+
+pub(crate) mod sealed {
+    pub trait Sealed {}
+}
+
+/// A choice of engine, for code that makes its own encoders and decoders. It is a
+/// [`Preset`](crate::pipe::Preset), [`MCoder`](crate::mcoder::MCoder) or
+/// [`MultiplicationFree`](crate::baseline::MultiplicationFree).
+///
+/// ```
+/// use pipecoder::{BinEncoder, Engine, Result, mcoder::MCoder, pipe::Preset};
+///
+/// fn size_of_a_byte(engine: &impl Engine) -> Result<usize> {
+///     let mut encoder = engine.encoder(Vec::new());
+///     encoder.encode_bypass_bits(0xA5, 8);
+///     encoder.finish()
+/// }
+/// assert_eq!((size_of_a_byte(&Preset::default())?, size_of_a_byte(&MCoder)?), (1, 3));
+/// # Ok::<(), pipecoder::Error>(())
+/// ```
+pub trait Engine: Sync + sealed::Sealed {
+    /// Its encoder.
+    type Encoder<O: Output>: BinEncoder;
+    /// Its decoder.
+    type Decoder<I: Input>: BinDecoder;
+
+    /// An encoder that appends to `output`.
+    fn encoder<O: Output>(&self, output: O) -> Self::Encoder<O>;
+
+    /// A decoder of the segments at the start of `input`.
+    fn decoder<I: Input>(&self, input: I) -> Self::Decoder<I>;
+
+    /// Starts an encoder afresh on `output`, and returns the old one.
+    fn reset_encoder<O: Output>(encoder: &mut Self::Encoder<O>, output: O) -> O;
+
+    /// Starts a decoder afresh on `input`, and returns the old one.
+    fn reset_decoder<I: Input>(decoder: &mut Self::Decoder<I>, input: I) -> I;
+}
+
+/// Implements [`Engine`] over the `Encoder` and `Decoder` in scope.
+macro_rules! engine {
+    ($choice:ty $(, $settings:ident)?) => {
+        impl $crate::engine::sealed::Sealed for $choice {}
+
+        impl $crate::Engine for $choice {
+            type Encoder<O: $crate::io::Output> = Encoder<O>;
+            type Decoder<I: $crate::io::Input> = Decoder<I>;
+
+            fn encoder<O: $crate::io::Output>(&self, output: O) -> Encoder<O> {
+                $(let $settings = self;)?
+                Encoder::new(output $(, $settings)?)
+            }
+
+            fn decoder<I: $crate::io::Input>(&self, input: I) -> Decoder<I> {
+                $(let $settings = self;)?
+                Decoder::new(input $(, $settings)?)
+            }
+
+            fn reset_encoder<O: $crate::io::Output>(encoder: &mut Encoder<O>, output: O) -> O {
+                encoder.reset(output)
+            }
+
+            fn reset_decoder<I: $crate::io::Input>(decoder: &mut Decoder<I>, input: I) -> I {
+                decoder.reset(input)
+            }
+        }
+    };
+}
+pub(crate) use engine;

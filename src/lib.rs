@@ -19,10 +19,12 @@ mod mux;
 pub mod pipe;
 pub mod scaling;
 mod simd;
+#[cfg(feature = "threads")]
+pub mod slices;
 pub mod trace;
 pub mod v2v;
 mod varint;
 
-pub use engine::{BinDecoder, BinEncoder};
+pub use engine::{BinDecoder, BinEncoder, Engine};
 pub use error::{Error, ErrorKind, Result};
 pub use model::{Context, Probability};

@@ -21,7 +21,7 @@ pub const MAX_PRESET_BINS: u64 = 1 << 22;
 /// Most bytes in a preset's name.
 pub const MAX_PRESET_NAME: usize = 255;
 /// Most bytes in a preset file.
-pub const MAX_PRESET_FILE: usize = 1 << 23;
+pub const MAX_PRESET_FILE: usize = 1 << 24;
 /// Most threads in one encoder or decoder.
 pub const MAX_THREADS: usize = 256;
 /// Most segments in a trace or behind one index.

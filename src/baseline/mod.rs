@@ -13,6 +13,12 @@ pub use binary::{Decoder, Encoder, max_encoded_len};
 use crate::Result;
 use crate::error::error;
 
+/// The multiplication-free coder as an [`Engine`](crate::Engine).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct MultiplicationFree;
+
+crate::engine::engine!(MultiplicationFree);
+
 /// Most letters in an alphabet.
 pub const MAX_LETTERS: usize = 256;
 

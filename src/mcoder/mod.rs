@@ -26,8 +26,13 @@ mod writer;
 
 pub use decoder::Decoder;
 pub use encoder::Encoder;
-#[allow(unused_imports)]
 pub(crate) use interval::LPS_RANGE;
+
+/// The M coder as an [`Engine`](crate::Engine).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct MCoder;
+
+crate::engine::engine!(MCoder);
 
 /// The most bytes that a segment of `bins` bins can take, whatever their kinds and values.
 ///

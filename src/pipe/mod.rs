@@ -35,3 +35,5 @@ pub use crate::simd::Kernel;
 pub use decoder::Decoder;
 pub use encoder::Encoder;
 pub use preset::{Preset, PresetBuilder};
+
+crate::engine::engine!(Preset, preset);

@@ -22,14 +22,18 @@
 //!
 //! A segment's last event, and no other, is a terminate bin of value 1.
 
+mod checker;
 mod event;
 mod file;
 mod generate;
+mod recorder;
 mod replay;
 mod segment;
 mod statistics;
 
+pub use checker::{Checker, Mismatch};
 pub use event::{Event, EventKind};
+pub use recorder::Recorder;
 pub use replay::Player;
 pub use segment::{Segment, Trace};
 pub use statistics::{StateCount, Statistics};

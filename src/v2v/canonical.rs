@@ -56,13 +56,13 @@ impl Code {
     /// The one code that stands for a canonical form. The order of `leaves` does not matter.
     ///
     /// The source tree comes from the prefix merge algorithm, and the code words count upwards in
-    /// the leaves' sorted order. Both choices are part of the stream format.
+    /// the order of code length, LPS count and MPS count. Both choices are part of the stream format.
     pub fn from_leaves(leaves: &[Leaf]) -> Result<Self> {
         let lengths =
             |leaf: &Leaf| (u64::from(leaf.mps) + u64::from(leaf.lps), leaf.code_len.into());
         check_limits(leaves.iter().map(lengths))?;
         let mut leaves = leaves.to_vec();
-        leaves.sort_unstable();
+        leaves.sort_unstable_by_key(|leaf| (leaf.code_len, leaf.lps, leaf.mps));
         let words = merge_prefixes(&leaves)?.into_iter().zip(count_up(&leaves)?);
         Self::new(words.map(|(source, code)| Word::new(source, code)).collect())
     }

@@ -1,5 +1,6 @@
 //! The M coder against its bit-serial twin, and on bad input.
 
+#[path = "../common/script.rs"]
 mod script;
 #[cfg(feature = "std")]
 mod streams;

@@ -54,9 +54,12 @@ impl Narrow {
         let size = self.sizes.after(lane.taken);
         let chunk = queue::marked(next, 8 * size as u32);
         if index == BYPASS {
+            if lane.held != EMPTY {
+                return core::mem::replace(&mut lane.held, EMPTY);
+            }
             lane.taken += size as u64;
             feed.consume(size);
-            return queue::join(core::mem::replace(&mut lane.held, EMPTY), chunk);
+            return chunk;
         }
         let is_starved = (lane.held < 2 << PEEK_BITS) & table.marked_run(lane.held).is_empty();
         let size = select_unpredictable(is_starved, size, 0);

@@ -1,0 +1,47 @@
+//! The PIPE coder, against its plain twin and a stranger's decoder.
+#![cfg(feature = "cli")]
+
+mod batches;
+mod edges;
+mod round_trips;
+#[path = "../common/script.rs"]
+mod script;
+#[path = "../common/settings.rs"]
+mod settings;
+#[path = "../common/stranger.rs"]
+mod stranger;
+mod streaming;
+mod threads;
+#[path = "../common/twin.rs"]
+mod twin;
+
+use pipecoder::BinEncoder;
+use pipecoder::pipe::{Encoder, Mux, Preset};
+use proptest::test_runner::{Config, RngSeed};
+
+fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
+
+/// One segment of `calls`.
+fn encoded(preset: &Preset, calls: &[script::Call]) -> Vec<u8> {
+    let mut encoder = Encoder::new(Vec::new(), preset);
+    script::encode(calls, &mut encoder);
+    assert_eq!(encoder.finish().unwrap(), encoder.output().len());
+    encoder.into_output()
+}
+
+/// The default codes with a multiplexer for each path through the library.
+fn each_mux() -> [Preset; 8] {
+    [
+        Mux::chunked(),
+        Mux::chunked().with_chunk_bits(64),
+        Mux::chunked().with_chunk_bits(16).with_threshold(40),
+        Mux::chunked().with_chunk_bits(8192).with_threshold(20_000),
+        Mux::chunked().with_chunk_bits(8).with_ring(16),
+        Mux::interleaved(),
+        Mux::interleaved().with_ring(8),
+        Mux::partitioned(),
+    ]
+    .map(|mux| Preset::default().with_mux(mux).unwrap())
+}
