@@ -2,10 +2,11 @@
 //! for Discrete Sources with Memory* (Eindhoven, 1987).
 //!
 //! [`Encoder`] and [`Decoder`] are an engine behind the bin traits: the binary case of the
-//! multiplication-free coder in [`arithmetic`].
+//! multiplication-free coder in [`arithmetic`]. [`enumerative`] codes Markov sources.
 
 pub mod arithmetic;
 mod binary;
+pub mod enumerative;
 mod exact;
 
 pub use binary::{Decoder, Encoder, max_encoded_len};

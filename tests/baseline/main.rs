@@ -3,6 +3,8 @@
 
 mod arithmetic;
 mod binary;
+#[cfg(feature = "std")]
+mod enumerative;
 mod plain;
 
 #[track_caller]

@@ -9,6 +9,7 @@ mod candidates;
 mod costs;
 mod counts;
 mod ideal;
+mod m_coder;
 mod p_coder;
 mod statistics;
 mod tail;

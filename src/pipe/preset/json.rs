@@ -118,7 +118,8 @@ impl Preset {
         if bytes.len() > MAX_PRESET_FILE {
             return Err(error!(LimitExceeded, "a preset file has at most {MAX_PRESET_FILE} bytes"));
         }
-        let text = super::text::decode(bytes)?;
+        let text =
+            super::text::decode(bytes).map_err(|cause| error!(InvalidSettings, "{cause}"))?;
         if let Ok(Versioned { version: Some(version) }) = parse(&text)
             && version != VERSION
         {

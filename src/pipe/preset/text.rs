@@ -1,10 +1,7 @@
-//! Text in the Unicode encodings that editors save.
-
-use crate::Result;
-use crate::error::error;
+//! Text in the Unicode encodings that editors save. The command shares this file.
 
 /// Decodes text whose first character, after any byte-order mark, is ASCII.
-pub(super) fn decode(bytes: &[u8]) -> Result<String> {
+pub fn decode(bytes: &[u8]) -> Result<String, String> {
     let (encoding, text) = match bytes {
         [0, 0, ..] => ("UTF-32", utf32(bytes, u32::from_be_bytes)),
         [0xFF, 0xFE, 0, 0, ..] | [_, 0, 0, 0, ..] => ("UTF-32", utf32(bytes, u32::from_le_bytes)),
@@ -12,7 +9,7 @@ pub(super) fn decode(bytes: &[u8]) -> Result<String> {
         [0xFF, 0xFE, ..] | [_, 0, ..] => ("UTF-16", utf16(bytes, u16::from_le_bytes)),
         _ => ("UTF-8", String::from_utf8(bytes.into()).ok()),
     };
-    let text = text.ok_or_else(|| error!(InvalidSettings, "the text is not valid {encoding}"))?;
+    let text = text.ok_or_else(|| format!("the text is not valid {encoding}"))?;
     Ok(text.trim_start_matches('\u{FEFF}').into())
 }
 

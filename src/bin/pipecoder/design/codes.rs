@@ -41,7 +41,7 @@ pub struct Class {
 }
 
 impl Class {
-    fn family(&self) -> Outcome<Family> {
+    pub fn family(&self) -> Outcome<Family> {
         let family = match (self.tunstall, self.f2v) {
             (Some(bits), _) => Family::tunstall(bits),
             (_, Some(bins)) => Family::fixed_to_variable(bins, self.code_height),

@@ -1,8 +1,9 @@
 //! `pipecoder design`.
 
-mod codes;
-mod presets;
+pub mod codes;
+mod search;
 mod symbols;
+pub mod train;
 
 use crate::failure::Outcome;
 
@@ -11,7 +12,9 @@ pub enum Command {
     #[command(flatten)]
     Codes(codes::Command),
     #[command(flatten)]
-    Presets(presets::Command),
+    Search(search::Command),
+    /// Train a preset on traces
+    Train(train::Arguments),
     #[command(flatten)]
     Symbols(symbols::Command),
 }
@@ -19,7 +22,8 @@ pub enum Command {
 pub fn run(command: Command) -> Outcome {
     match command {
         Command::Codes(command) => codes::run(command),
-        Command::Presets(command) => presets::run(command),
+        Command::Search(command) => search::run(command),
+        Command::Train(arguments) => train::run(arguments),
         Command::Symbols(command) => symbols::run(command),
     }
 }

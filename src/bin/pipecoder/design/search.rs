@@ -1,4 +1,4 @@
-//! `pipecoder design code` and `pipecoder design train`.
+//! `pipecoder design code`.
 
 use crate::failure::{Failure, Outcome};
 use crate::files;

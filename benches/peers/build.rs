@@ -1,0 +1,18 @@
+//! Builds the loops around the C peers, which `./fetch` has put in `third-party/`.
+
+fn main() {
+    let ffmpeg = "third-party/ffmpeg";
+    assert!(std::path::Path::new("third-party/complete").exists(), "run benches/peers/fetch first");
+    cc::Build::new()
+        .files(["src/loops.c", &format!("{ffmpeg}/libavcodec/cabac.c")])
+        .includes([ffmpeg, "../../include"])
+        // As FFmpeg builds itself.
+        .define("HAVE_AV_CONFIG_H", None)
+        .define("PIC", None)
+        .flags(["-O3", "-fomit-frame-pointer", "-fno-tree-vectorize"])
+        .warnings(false)
+        .compile("loops");
+    println!("cargo::rustc-link-search={}/third-party", env!("CARGO_MANIFEST_DIR"));
+    println!("cargo::rustc-link-lib=static=x264");
+    println!("cargo::rerun-if-changed=src/loops.c");
+}

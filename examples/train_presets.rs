@@ -1,3 +1,0 @@
-//! Regenerates the trained presets.
-
-fn main() {}

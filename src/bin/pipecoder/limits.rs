@@ -1,0 +1,14 @@
+//! The limits of the command, beside the library's.
+
+/// Most bytes in a trace or raw stream, which are read whole.
+pub const MAX_TRACE_FILE: usize = u32::MAX as usize;
+/// Most bytes in a file that `compare` codes, or that `compress` treats as an image.
+pub const MAX_WHOLE_FILE: usize = 1 << 30;
+/// Most pixels along a side of an image.
+pub const MAX_IMAGE_SIDE: u32 = 1 << 20;
+/// Most bytes in an image's pixels.
+pub const MAX_RASTER: u64 = 1 << 30;
+/// Most bytes in a frame of the container.
+pub const MAX_FRAME: usize = 1 << 25;
+/// Most bytes that `decompress` writes unless it is told otherwise.
+pub const MAX_OUTPUT: u64 = 1 << 40;
