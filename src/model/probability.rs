@@ -67,7 +67,6 @@ impl Probability {
     }
 
     /// The lowest LPS probability of a level.
-    #[cfg(any(feature = "json", feature = "design"))]
     pub(crate) const fn start_of_level(level: u8) -> u16 {
         let middle = Self::lps_of_level(level);
         middle & (middle - 1)

@@ -13,15 +13,22 @@ pub(super) struct EncodeStep {
     pub symbol: u8,
 }
 
+/// Both successors load before the bin is known.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[repr(C, align(4))]
+pub(super) struct DecodeStep {
+    pub coder: u8,
+    pub after_mps: Context,
+    pub after_lps: Context,
+}
+
 /// Tables by context byte cover all 256 bytes, so that indexing needs no bounds check.
 #[derive(Clone, Debug)]
 pub(super) struct Allocator {
-    /// By context, then bin.
-    pub encode_steps: [[EncodeStep; 2]; 256],
+    /// By bin, then context.
+    pub encode_steps: [[EncodeStep; 256]; 2],
     /// By context.
-    pub coders: [u8; 256],
-    /// By context: what follows the MPS, and the LPS.
-    pub successors: [[Context; 2]; 256],
+    pub decode_steps: [DecodeStep; 256],
     /// By [`Probability::level`].
     pub levels: [u8; 256],
     /// The coder of terminate bins.
@@ -31,9 +38,8 @@ pub(super) struct Allocator {
 impl Allocator {
     pub fn new(states: &[u8; Context::STATES], levels: [u8; 256]) -> Self {
         let mut allocator = Self {
-            encode_steps: [Default::default(); _],
-            coders: [0; _],
-            successors: [Default::default(); _],
+            encode_steps: [[Default::default(); _]; _],
+            decode_steps: [Default::default(); _],
             levels,
             terminate: states[Context::STATES - 1],
         };
@@ -42,9 +48,10 @@ impl Allocator {
             let coder = states[usize::from(context.state())];
             let step =
                 |bin| EncodeStep { next: context.after(bin), symbol: symbol(coder, bin != mps) };
-            allocator.encode_steps[byte] = [false, true].map(step);
-            allocator.coders[byte] = coder;
-            allocator.successors[byte] = [mps, !mps].map(|bin| context.after(bin));
+            (allocator.encode_steps[0][byte], allocator.encode_steps[1][byte]) =
+                (step(false), step(true));
+            let [after_mps, after_lps] = [mps, !mps].map(|bin| context.after(bin));
+            allocator.decode_steps[byte] = DecodeStep { coder, after_mps, after_lps };
         }
         allocator
     }
@@ -54,11 +61,23 @@ impl Allocator {
         self.levels[usize::from(probability.level())]
     }
 
-    /// The first level and the coder of each interval, by rising LPS probability.
-    pub fn intervals(&self) -> Vec<(u8, u8)> {
+    #[inline(always)]
+    pub fn encode_step(&self, context: Context, bin: bool) -> EncodeStep {
+        self.encode_steps[usize::from(bin)][usize::from(context.to_byte())]
+    }
+
+    pub fn intervals(&self) -> Intervals {
         let mut intervals: Vec<_> = (0..Probability::LEVELS as u8).zip(self.levels).collect();
         intervals.dedup_by_key(|&mut (_, coder)| coder);
-        intervals
+        let start = |level| Probability::start_of_level(level);
+        let is_coarse = intervals.iter().all(|&(level, _)| start(level) % 256 == 0);
+        let key = |level: u8| if is_coarse { (start(level) >> 8) as i8 } else { signed(level) };
+        let steps = intervals[1..].iter().map(|&(level, coder)| (key(level) - 1, coder)).collect();
+        Intervals {
+            starts: intervals.iter().map(|&(level, coder)| (start(level), coder)).collect(),
+            is_coarse,
+            steps,
+        }
     }
 }
 
@@ -67,25 +86,48 @@ pub(super) fn symbol(coder: u8, is_lps: bool) -> u8 {
     coder | (u8::from(is_lps) * LPS)
 }
 
-/// Each probability's coder, with [`LPS`] added where a 0 would be the LPS. A comparison for each
-/// interval vectorises, which a look-up would not.
+/// Vectors compare signed bytes, so this keeps the order.
 #[inline(always)]
-pub(super) fn allocate_row(
-    intervals: &[(u8, u8)],
-    probabilities: &[Probability; ROW],
-) -> [u8; ROW] {
-    let (mut levels, mut flags, mut coders) = ([0; ROW], [0; ROW], [0; ROW]);
-    for place in 0..ROW {
-        levels[place] = probabilities[place].level();
-        flags[place] = (probabilities[place].get() >> 8) as u8 & LPS;
-    }
-    for &(first, coder) in intervals {
+fn signed(level: u8) -> i8 {
+    (level ^ 0x80) as i8
+}
+
+/// The map from probabilities to coders as comparisons, which vectorise where look-ups would not.
+#[derive(Debug, PartialEq)]
+pub(super) struct Intervals {
+    /// The lowest LPS probability and the coder of each, rising.
+    pub starts: Vec<(u16, u8)>,
+    /// Whether a probability's high byte decides. That is then the key, and otherwise its level.
+    is_coarse: bool,
+    /// For all intervals but the first: the last key below it, and its coder.
+    steps: Vec<(i8, u8)>,
+}
+
+impl Intervals {
+    /// Each probability's coder, with [`LPS`] added where a 0 would be the LPS.
+    #[inline(always)]
+    pub fn allocate(&self, probabilities: &[Probability; ROW]) -> [u8; ROW] {
+        let (mut highs, mut keys, mut coders) = ([0; ROW], [0; ROW], [self.starts[0].1; ROW]);
         for place in 0..ROW {
-            coders[place] = if levels[place] >= first { coder } else { coders[place] };
+            highs[place] = (probabilities[place].get() >> 8) as i8;
         }
+        if self.is_coarse {
+            for place in 0..ROW {
+                keys[place] = highs[place] ^ highs[place] >> 7;
+            }
+        } else {
+            for place in 0..ROW {
+                keys[place] = signed(probabilities[place].level());
+            }
+        }
+        for &(below, coder) in &self.steps {
+            for place in 0..ROW {
+                coders[place] = if keys[place] > below { coder } else { coders[place] };
+            }
+        }
+        for place in 0..ROW {
+            coders[place] |= highs[place] as u8 & LPS;
+        }
+        coders
     }
-    for place in 0..ROW {
-        coders[place] |= flags[place];
-    }
-    coders
 }

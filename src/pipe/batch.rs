@@ -1,6 +1,6 @@
 //! The vector loops of the batch calls.
 
-use super::allocator::{allocate_row, symbol};
+use super::allocator::{Intervals, symbol};
 use crate::io::Source;
 use crate::mux::read::{ROWS_AT_ONCE, Reader};
 use crate::mux::{LPS, NO_SYMBOL};
@@ -14,7 +14,7 @@ pub(super) const NO_SUCH_CODER: Error =
 #[derive(Clone, Copy)]
 pub(super) enum Models<'a> {
     /// Probabilities, with the preset's intervals.
-    Probabilities(&'a [Probability], &'a [(u8, u8)]),
+    Probabilities(&'a [Probability], &'a Intervals),
     /// Coders, for bins whose MPS is 0.
     Coders(&'a [u8]),
 }
@@ -29,12 +29,12 @@ impl Models<'_> {
                 let (rows, rest) = probabilities[start..][..symbols.len()].as_chunks();
                 let (symbol_rows, last_symbols) = symbols.as_chunks_mut();
                 for (row, symbols) in rows.iter().zip(symbol_rows) {
-                    *symbols = allocate_row(intervals, row);
+                    *symbols = intervals.allocate(row);
                 }
                 if !rest.is_empty() {
                     let mut row = [Probability::HALF; ROW];
                     row[..rest.len()].copy_from_slice(rest);
-                    last_symbols.copy_from_slice(&allocate_row(intervals, &row)[..rest.len()]);
+                    last_symbols.copy_from_slice(&intervals.allocate(&row)[..rest.len()]);
                 }
             }
         }

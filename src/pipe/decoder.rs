@@ -116,21 +116,21 @@ impl<I: Input> Decoder<I> {
 impl<I: Input> BinDecoder for Decoder<I> {
     #[inline(always)]
     fn decode(&mut self, context: &mut Context) -> bool {
-        let byte = usize::from(context.to_byte());
-        let is_lps = self.reader.next(self.allocator.coders[byte].into());
+        let step = self.allocator.decode_steps[usize::from(context.to_byte())];
+        let is_lps = self.reader.next(step.coder);
         let bin = context.mps() != is_lps;
-        *context = self.allocator.successors[byte][usize::from(is_lps)];
+        *context = core::hint::select_unpredictable(is_lps, step.after_lps, step.after_mps);
         bin
     }
 
     #[inline(always)]
     fn decode_with(&mut self, probability: Probability) -> bool {
-        self.reader.next(self.allocator.coder_for(probability).into()) != probability.mps()
+        self.reader.next(self.allocator.coder_for(probability)) != probability.mps()
     }
 
     #[inline(always)]
     fn decode_bypass(&mut self) -> bool {
-        self.reader.next(BYPASS)
+        self.reader.next(BYPASS as u8)
     }
 
     #[inline(always)]
@@ -149,7 +149,7 @@ impl<I: Input> BinDecoder for Decoder<I> {
 
     #[inline(always)]
     fn decode_terminate(&mut self) -> bool {
-        self.reader.next(self.allocator.terminate.into())
+        self.reader.next(self.allocator.terminate)
     }
 
     fn decode_batch(&mut self, probabilities: &[Probability], bins: &mut [bool]) {
@@ -160,7 +160,7 @@ impl<I: Input> BinDecoder for Decoder<I> {
                 .zip(probabilities)
                 .for_each(|(bin, &p)| *bin = self.decode_with(p));
         }
-        let models = Models::Probabilities(probabilities, self.preset.level_intervals());
+        let models = Models::Probabilities(probabilities, self.preset.intervals());
         self.reader.kernel.run(DecodeBatch { reader: &mut self.reader, models, bins });
     }
 

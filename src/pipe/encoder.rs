@@ -174,7 +174,7 @@ fn bypass_symbols(byte: u8) -> [u8; 8] {
 impl<O: Output> BinEncoder for Encoder<O> {
     #[inline(always)]
     fn encode(&mut self, context: &mut Context, bin: bool) {
-        let step = self.allocator.encode_steps[usize::from(context.to_byte())][usize::from(bin)];
+        let step = self.allocator.encode_step(*context, bin);
         *context = step.next;
         self.push(step.symbol);
     }
@@ -213,7 +213,7 @@ impl<O: Output> BinEncoder for Encoder<O> {
     fn encode_batch(&mut self, probabilities: &[Probability], bins: &[bool]) {
         check_batch_lengths(probabilities.len(), bins.len());
         let preset = self.preset.clone();
-        self.push_batch(Models::Probabilities(probabilities, preset.level_intervals()), bins);
+        self.push_batch(Models::Probabilities(probabilities, preset.intervals()), bins);
     }
 
     fn encode_pairs(&mut self, contexts: &mut [Context], mut pairs: &[(u16, bool)]) {
@@ -225,8 +225,8 @@ impl<O: Output> BinEncoder for Encoder<O> {
             let (these, later) = pairs.split_at(slots.len().min(pairs.len()));
             for (slot, &(index, bin)) in slots.iter_mut().zip(these) {
                 let context = &mut contexts[usize::from(index)];
-                let step = self.allocator.encode_steps[usize::from(context.to_byte())];
-                (*context, *slot) = (step[usize::from(bin)].next, step[usize::from(bin)].symbol);
+                let step = self.allocator.encode_step(*context, bin);
+                (*context, *slot) = (step.next, step.symbol);
             }
             self.block.len += these.len();
             pairs = later;

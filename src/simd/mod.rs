@@ -27,6 +27,14 @@ pub(crate) trait Lanes: Copy {
     fn deposit(self, value: u64, mask: u64) -> u64;
     /// The place of set bit number `rank`, below 64 and counted from 0, or 64 if there is none.
     fn select(self, mask: u64, rank: u32) -> u32;
+    /// How many of `values`, which rise, are at most `limit`.
+    #[inline(always)]
+    fn count_up_to(self, values: &[i16; 16], limit: i16) -> usize {
+        values.iter().filter(|&&value| value <= limit).count()
+    }
+    /// A hint to bring memory into the cache. Any address will do.
+    #[inline(always)]
+    fn prefetch(self, _address: *const u8) {}
 }
 
 /// Work for a kernel. `run` and all that it calls must be inlined, or they lose the instructions.
@@ -130,6 +138,9 @@ mod tests {
             assert_eq!(lanes.equal(&row, 2), mask_of(&|byte| byte & 0x7F == 2));
             assert_eq!(lanes.top_bits(&row), mask_of(&|byte| byte >= 0x80));
             assert_eq!(lanes.spread(lanes.top_bits(&row)), row.map(|byte| byte >= 0x80));
+
+            let (rising, limit) = (core::array::from_fn(|i| 3 * i as i16), random.i16(0..48));
+            assert_eq!(lanes.count_up_to(&rising, limit), limit as usize / 3 + 1);
 
             let value = random.u64(..);
             for mask in [0, u64::MAX, random.u64(..), random.u64(..) & random.u64(..)] {

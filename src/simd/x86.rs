@@ -123,6 +123,22 @@ impl Lanes for Avx2 {
     fn select(self, mask: u64, rank: u32) -> u32 {
         self.deposit(1u64.wrapping_shl(rank), mask).trailing_zeros()
     }
+
+    #[inline(always)]
+    fn count_up_to(self, values: &[i16; 16], limit: i16) -> usize {
+        // SAFETY: `self` proves AVX2, and any 32 bytes are a vector.
+        let above = unsafe {
+            let values = transmute::<[i16; 16], __m256i>(*values);
+            _mm256_movemask_epi8(_mm256_cmpgt_epi16(values, _mm256_set1_epi16(limit)))
+        };
+        above.trailing_zeros() as usize / 2
+    }
+
+    #[inline(always)]
+    fn prefetch(self, address: *const u8) {
+        // SAFETY: every x86-64 CPU has it, and it accesses nothing that could fault.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(address.cast()) }
+    }
 }
 
 impl Lanes for Avx512 {
@@ -161,5 +177,15 @@ impl Lanes for Avx512 {
     #[inline(always)]
     fn select(self, mask: u64, rank: u32) -> u32 {
         self.0.select(mask, rank)
+    }
+
+    #[inline(always)]
+    fn count_up_to(self, values: &[i16; 16], limit: i16) -> usize {
+        self.0.count_up_to(values, limit)
+    }
+
+    #[inline(always)]
+    fn prefetch(self, address: *const u8) {
+        self.0.prefetch(address);
     }
 }

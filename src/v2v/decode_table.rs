@@ -2,7 +2,6 @@
 
 use super::Code;
 use super::code::Branch;
-use crate::bits::low_bits;
 use alloc::{boxed::Box, vec::Vec};
 
 /// The bits that one look-up sees.
@@ -44,7 +43,7 @@ impl Run {
 
 #[derive(Debug)]
 pub(crate) struct DecodeTable {
-    /// As many words as fit, by up to [`PEEK_BITS`] bits with a 1 above them.
+    /// As many words as fit: by [`PEEK_BITS`] bits, then by fewer with a 1 above them.
     runs: Box<[Run; 2 * PEEKS]>,
     /// The first word alone, by [`PEEK_BITS`] bits.
     firsts: Box<[Run; PEEKS]>,
@@ -55,6 +54,28 @@ pub(crate) struct DecodeTable {
     starts: Vec<u32>,
     words_fit_runs: bool,
     is_identity: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Runs<'a>(&'a [Run; 2 * PEEKS]);
+
+impl Runs<'_> {
+    /// The words at the start of `bits`, of which at least [`PEEK_BITS`] count.
+    #[inline(always)]
+    pub fn of(self, bits: u64) -> Run {
+        self.0[bits as usize % PEEKS]
+    }
+
+    /// The words at the start of `marked`, whose highest 1 marks the end of the bits.
+    #[inline(always)]
+    pub fn of_marked(self, marked: u64) -> Run {
+        let half = core::hint::select_unpredictable(
+            marked < PEEKS as u64,
+            &self.0[PEEKS..],
+            &self.0[..PEEKS],
+        );
+        half[marked as usize % PEEKS]
+    }
 }
 
 /// The pieces of a word that are still to be handed out.
@@ -77,7 +98,7 @@ impl DecodeTable {
         let (tree, is_identity) = (code.code_tree(), *code == Code::identity());
         let mut table = Self { runs, firsts, tree, pieces, starts, words_fit_runs, is_identity };
         for marked in 1..2 * PEEKS {
-            table.runs[marked] = table.words_in(marked as u64, marked.ilog2(), usize::MAX);
+            table.runs[marked ^ PEEKS] = table.words_in(marked as u64, marked.ilog2(), usize::MAX);
         }
         for bits in 0..PEEKS {
             table.firsts[bits] = table.words_in(bits as u64, PEEK_BITS, 1);
@@ -113,16 +134,10 @@ impl DecodeTable {
         self.is_identity
     }
 
-    /// The words at the start of `bits`, of which at least [`PEEK_BITS`] count.
+    /// The part of the table that a hot loop needs, so that it stays in a register.
     #[inline(always)]
-    pub fn run(&self, bits: u64) -> Run {
-        self.runs[PEEKS + bits as usize % PEEKS]
-    }
-
-    /// The words at the start of `marked`, whose highest 1 marks the end of the bits.
-    #[inline(always)]
-    pub fn marked_run(&self, marked: u64) -> Run {
-        self.runs[marked.min(marked & low_bits(PEEK_BITS) | PEEKS as u64) as usize]
+    pub fn runs(&self) -> Runs<'_> {
+        Runs(&self.runs)
     }
 
     /// The first word of `bits`, of which at least [`PEEK_BITS`] count.

@@ -24,7 +24,7 @@ pub(crate) struct Edge {
     pub word: Bits,
 }
 
-/// What eight bins do: from the low end, the next node, the number of bits, and the bits.
+/// What eight bins do: from the low end, the number of bits, the bits, and the next node.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Stride(u32);
 
@@ -34,17 +34,17 @@ impl Stride {
 
     #[inline(always)]
     pub fn next(self) -> usize {
-        self.0 as usize & 0x7FF
+        self.0 as usize >> 21
     }
 
     #[inline(always)]
     pub fn len(self) -> u32 {
-        self.0 >> 11 & 31
+        self.0 & 31
     }
 
     #[inline(always)]
     pub fn bits(self) -> u64 {
-        u64::from(self.0 >> 16)
+        u64::from((self.0 >> 5) as u16)
     }
 }
 
@@ -112,7 +112,7 @@ impl EncodeTable {
         if len > 16 || next > 0x7FF {
             return (Stride::WALK, Ends::default());
         }
-        (Stride(bits << 16 | len << 11 | next as u32), ends)
+        (Stride((next as u32) << 21 | bits << 5 | len), ends)
     }
 
     /// Follows the low `count` bins of `byte` from `node`, and returns the node reached. `on_word`
@@ -151,6 +151,12 @@ pub(crate) struct Strides<'a> {
 }
 
 impl Strides<'_> {
+    /// Where a byte's entries start, if it has any.
+    #[inline(always)]
+    pub fn row(self, byte: u8) -> *const u8 {
+        self.strides.as_ptr().wrapping_add(usize::from(byte) * self.nodes).cast()
+    }
+
     #[inline(always)]
     pub fn get(self, node: usize, byte: u8) -> Option<Stride> {
         let stride = *self.strides.get(usize::from(byte) * self.nodes + node)?;

@@ -105,12 +105,18 @@ impl PCoder {
     /// A preset with these codes. Each explicit probability goes to the code that is best for it.
     pub fn to_preset(&self, name: &str, mux: Mux) -> Result<Preset> {
         let forms: Vec<_> = self.codes.iter().map(Code::leaves).collect();
-        let interval = |level| {
-            let p = f64::from(Probability::lps_of_level(level)) / 65536.0;
-            let best = cheapest(forms.iter().map(|leaves| Leaf::rate(leaves, p)));
-            (Probability::start_of_level(level), best as u8)
+        let interval = |start: u16, middle: u16| {
+            let rates = forms.iter().map(|leaves| Leaf::rate(leaves, f64::from(middle) / 65536.0));
+            (start, cheapest(rates) as u8)
         };
-        let intervals = (0..Probability::LEVELS as u8).map(interval).collect();
+        let of_level =
+            |level| interval(Probability::start_of_level(level), Probability::lps_of_level(level));
+        let mut intervals: Vec<_> = (0..Probability::LEVELS as u8).map(of_level).collect();
+        // Batches are quicker if all bounds are multiples of 256, which costs only low ones much.
+        if intervals.iter().all(|&(start, coder)| start >= 2048 || coder == intervals[0].1) {
+            intervals =
+                (0..1 << 15).step_by(256).map(|start| interval(start, start + 128)).collect();
+        }
         let states = self.state_coders().map(|coder| coder as u8);
         Preset::builder(name, self.codes.clone(), states).intervals(intervals).mux(mux).build()
     }

@@ -15,8 +15,12 @@ use crate::simd::Kernel;
 use crate::{Error, ErrorKind, Result, varint};
 use alloc::{boxed::Box, vec, vec::Vec};
 
-/// The bins at which decoding pauses, and the most that [`Bulk::supply`] is asked for.
-pub(super) const GOAL: usize = 1 << 12;
+/// The most bins that [`Bulk::supply`] is asked for, and those at which decoding pauses.
+pub(super) const MOST_AT_ONCE: usize = 1 << 12;
+const GOAL: usize = 2 * MOST_AT_ONCE;
+/// A lane's bins lie in this many bytes, and a batch that overruns them stays there.
+pub(super) const BUFFER: usize = 1 << 11;
+const _: () = assert!(room_for(GOAL + 8) + MOST_AT_ONCE / 8 <= BUFFER);
 
 const OVERRUN: Error = Error::new(ErrorKind::Corrupt, "a partition ends before its last bin");
 
@@ -45,6 +49,12 @@ impl Lane {
     /// Words that start before this bit need no further chunk.
     fn stop(&self) -> usize {
         (self.backlog.end + 1).saturating_sub(self.threshold)
+    }
+
+    /// Hands out the bins before `read`.
+    pub fn advance_to(&mut self, read: usize) -> Result<()> {
+        self.read = read.min(self.written);
+        if read > self.written { Err(OVERRUN) } else { Ok(()) }
     }
 
     /// Moves the unread bins to the start of the buffer.
@@ -98,7 +108,7 @@ impl Bulk {
     pub fn new(coders: &[Coder], mux: Mux) -> Self {
         let lane = |coder| Lane {
             threshold: mux.threshold_of(coder) as usize,
-            bins: vec![0; room_for(GOAL + 8)],
+            bins: vec![0; BUFFER + 9],
             spare: Some(Task::default()),
             ..Lane::default()
         };
@@ -181,7 +191,7 @@ impl Bulk {
         Ok(self.refill_quickly(index))
     }
 
-    /// Takes back the bins of `queue`, and has `count` bins of a loaded partition ready.
+    /// Takes back the bins of `queue`, and has `count` bins of a loaded partition ready if it can.
     #[inline]
     pub fn supply(
         &mut self,
@@ -189,12 +199,12 @@ impl Bulk {
         (index, coder): (usize, &Coder),
         queue: &mut u64,
         count: usize,
-    ) -> Result<()> {
+    ) -> &mut Lane {
         let lane = &mut self.lanes[index];
         lane.read -= queue::len(core::mem::replace(queue, EMPTY)) as usize;
-        if lane.written - lane.read < count {
+        if lane.written - lane.read < count && lane.backlog.held() > 0 {
             lane.decode(kernel, coder);
         }
-        if lane.written - lane.read < count { Err(OVERRUN) } else { Ok(()) }
+        lane
     }
 }

@@ -33,7 +33,8 @@ use queue::{EMPTY, FILLER};
 
 /// By coder: the bins that are decoded and not handed out.
 pub(crate) struct Pending {
-    pub queues: [u64; MAX_CODERS],
+    /// It covers every byte, so that indexing needs no bounds check.
+    pub queues: [u64; 256],
     /// The rest of a word that is too long for a queue.
     pieces: [Pieces; MAX_CODERS],
 }

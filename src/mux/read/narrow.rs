@@ -7,11 +7,8 @@ use crate::io::Source;
 use crate::limits::MAX_CODERS;
 use crate::mux::settings::ChunkSizes;
 use crate::mux::{BYPASS, Coder, Mux};
-use crate::v2v::decode_table::{DecodeTable, PEEK_BITS, Pieces};
+use crate::v2v::decode_table::{PEEK_BITS, Pieces, Runs};
 use core::hint::select_unpredictable;
-
-/// Look-ups in a refill. A fixed number leaves no branch to mispredict.
-const STEPS: usize = 6;
 
 #[derive(Clone, Copy)]
 struct Lane {
@@ -50,7 +47,7 @@ impl Narrow {
         let Some(next) = feed.peek().filter(|_| coder.decode.words_fit_runs()) else {
             return EMPTY;
         };
-        let (lane, table) = (&mut self.lanes[index % MAX_CODERS], &coder.decode);
+        let (lane, table) = (&mut self.lanes[index % MAX_CODERS], coder.decode.runs());
         let size = self.sizes.after(lane.taken);
         let chunk = queue::marked(next, 8 * size as u32);
         if index == BYPASS {
@@ -61,13 +58,17 @@ impl Narrow {
             feed.consume(size);
             return chunk;
         }
-        let is_starved = (lane.held < 2 << PEEK_BITS) & table.marked_run(lane.held).is_empty();
-        let size = select_unpredictable(is_starved, size, 0);
-        lane.taken += size as u64;
-        feed.consume(size);
+        let is_starved = (lane.held < 2 << PEEK_BITS) & table.of_marked(lane.held).is_empty();
+        let taken = select_unpredictable(is_starved, size, 0);
+        lane.taken += taken as u64;
+        feed.consume(taken);
         let held = select_unpredictable(is_starved, queue::join(lane.held, chunk), lane.held);
         let bins;
-        (bins, lane.held) = decode_runs(table, held);
+        // A fixed number of look-ups leaves no loop to mispredict.
+        (bins, lane.held) = match size {
+            1 => decode_runs::<2>(table, held),
+            _ => decode_runs::<6>(table, held),
+        };
         bins
     }
 
@@ -94,12 +95,12 @@ impl Narrow {
 
 /// The bins of the whole words at the start of `held`, and the bits that are left.
 #[inline(always)]
-fn decode_runs(table: &DecodeTable, held: u64) -> (u64, u64) {
+fn decode_runs<const STEPS: usize>(table: Runs, held: u64) -> (u64, u64) {
     // The look-ups run ahead without waiting to see whether their bins fit.
     let (mut ahead, mut bins, mut count) = (held, 0, 0);
     let (mut left, mut kept) = (held, 0);
     for _ in 0..STEPS {
-        let run = table.marked_run(ahead);
+        let run = table.of_marked(ahead);
         ahead >>= run.bit_count();
         bins |= run.bins().wrapping_shl(count) & 0u64.wrapping_sub(u64::from(count < 64));
         count += run.bin_count();

@@ -1,6 +1,6 @@
 //! Decoding rows of bins whose coders are known: each coder's bins are deposited at its places.
 
-use super::bulk::GOAL;
+use super::bulk::{BUFFER, MOST_AT_ONCE};
 use super::queue::{self, EMPTY};
 use super::{Demux, Reader};
 use crate::Result;
@@ -11,13 +11,13 @@ use crate::mux::{LPS, NO_SYMBOL};
 use crate::simd::{Lanes, ROW};
 
 /// The most rows in one call of [`Reader::decode_rows`].
-pub(crate) const ROWS_AT_ONCE: usize = GOAL / ROW;
+pub(crate) const ROWS_AT_ONCE: usize = MOST_AT_ONCE / ROW;
 
 impl<I: Source> Reader<I> {
     /// Whether the next bin of a coder is its LPS.
     #[inline(always)]
-    pub fn next(&mut self, coder: usize) -> bool {
-        let coder = coder % MAX_CODERS;
+    pub fn next(&mut self, coder: u8) -> bool {
+        let coder = usize::from(coder);
         let mut bins = self.pending.queues[coder];
         if bins == EMPTY {
             bins = self.refill(coder);
@@ -46,7 +46,7 @@ impl<I: Source> Reader<I> {
                     let coders = row.iter().map(|symbol| symbol & !LPS);
                     for (place, coder) in coders.take_while(|&coder| coder != NO_SYMBOL).enumerate()
                     {
-                        *lps |= u64::from(self.next(coder.into())) << place;
+                        *lps |= u64::from(self.next(coder)) << place;
                     }
                 }
             }
@@ -86,18 +86,13 @@ impl<I: Source> Reader<I> {
     ) -> Result<()> {
         let Demux::Bulk(bulk) = &mut self.demux else { return Ok(()) };
         bulk.load(&mut self.feed)?;
-        let mut masks = [0; ROWS_AT_ONCE];
         for (index, coder) in self.coders.iter().enumerate() {
-            let mut count = 0;
-            for (mask, row) in masks.iter_mut().zip(rows) {
-                *mask = simd.equal(row, index as u8);
-                count += mask.count_ones() as usize;
-            }
-            bulk.supply(self.kernel, (index, coder), &mut self.pending.queues[index], count)?;
-            let lane = &mut bulk.lanes[index];
-            let (bins, mut read) = (&lane.bins[..], lane.read);
-            for (lps, &mask) in lps.iter_mut().zip(&masks) {
-                let (window, shift) = (&bins[read / 8..read / 8 + 9], read % 8);
+            let queue = &mut self.pending.queues[index];
+            let lane = bulk.supply(self.kernel, (index, coder), queue, rows.len() * ROW);
+            let (bins, mut read) = (&lane.bins[..BUFFER + 9], lane.read);
+            for (lps, row) in lps.iter_mut().zip(rows) {
+                let mask = simd.equal(row, index as u8);
+                let (window, shift) = (&bins[read / 8 % BUFFER..][..9], read % 8);
                 let mut next = load(window, 0) >> shift;
                 if mask.count_ones() > 56 {
                     next |= u64::from(window[8]) << 1 << (63 - shift);
@@ -105,7 +100,7 @@ impl<I: Source> Reader<I> {
                 *lps |= simd.deposit(next, mask);
                 read += mask.count_ones() as usize;
             }
-            lane.read = read;
+            lane.advance_to(read)?;
         }
         Ok(())
     }

@@ -8,10 +8,13 @@ use crate::v2v::decode_table::{DecodeTable, PEEK_BITS, RUN_BINS};
 /// Look-ups for each load of code bits.
 const STEPS: usize = 7;
 const STEP_BITS: usize = STEPS * PEEK_BITS as usize;
+/// Bytes that hold a round's bins.
+const WINDOW: usize = 64;
+const _: () = assert!(7 + STEPS * (RUN_BINS as usize) < 8 * WINDOW);
 
 /// The size of a buffer in which decoding may stop at `goal` bins.
 pub(super) const fn room_for(goal: usize) -> usize {
-    (goal + STEPS * RUN_BINS as usize + MAX_SOURCE_HEIGHT as usize) / 8 + 3 * SLACK
+    (goal + MAX_SOURCE_HEIGHT as usize) / 8 + WINDOW + 3 * SLACK
 }
 
 /// The words to decode: from bit `position` on, those that start before `stop` and end by `end`.
@@ -39,13 +42,13 @@ impl Job for DecodeSpan<'_> {
     fn run(self, _: impl Lanes) -> Self::Output {
         let Self { table, code, span: Span { mut position, stop, end }, bins, mut packer, goal } =
             self;
-        let stop = stop.min(end);
+        let (stop, runs, is_identity) = (stop.min(end), table.runs(), table.is_identity());
         while packer.position < goal && position < stop {
             let (mut bits, start) = (peek(code, position), position);
             if position + STEP_BITS > stop {
                 let mut marked = super::queue::marked(bits, (stop - position) as u32);
                 for _ in 0..STEPS {
-                    let run = table.marked_run(marked);
+                    let run = runs.of_marked(marked);
                     if run.is_empty() {
                         break;
                     }
@@ -53,16 +56,21 @@ impl Job for DecodeSpan<'_> {
                     marked >>= run.bit_count();
                     position += run.bit_count() as usize;
                 }
-            } else if table.is_identity() {
+            } else if is_identity {
                 packer.put(bins, bits & crate::bits::low_bits(STEP_BITS as u32), STEP_BITS as u32);
                 position += STEP_BITS;
             } else {
+                // A window of fixed size saves the look-ups their bounds checks.
+                let first = packer.take_bytes();
+                let window = &mut bins[first..first + WINDOW + SLACK];
                 for _ in 0..STEPS {
-                    let run = table.run(bits);
-                    packer.put(bins, run.bins(), run.bin_count());
+                    let run = runs.of(bits);
+                    packer.position %= 8 * WINDOW;
+                    packer.put(window, run.bins(), run.bin_count());
                     bits >>= run.bit_count();
                     position += run.bit_count() as usize;
                 }
+                packer.position += 8 * first;
             }
             if position == start {
                 let held = (end - position).min(MAX_CODE_HEIGHT as usize) as u32;

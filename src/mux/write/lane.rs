@@ -12,6 +12,9 @@ use alloc::{boxed::Box, vec, vec::Vec};
 /// The most bytes that a lane makes of a block: a word for each bin, a completion and a carry.
 pub(super) const MAX_SHARE: usize = (BLOCK + 2) * MAX_CODE_HEIGHT as usize / 8;
 
+/// The steps by which a table row is fetched before it is needed.
+const LOOK_AHEAD: usize = 8;
+
 /// What one coder makes of a block.
 #[derive(Default)]
 pub(crate) struct Share {
@@ -44,7 +47,7 @@ struct Scratch {
     /// By row: which symbols are an LPS.
     lps: [u64; ROWS],
     places: Places,
-    bins: [u8; BLOCK / 8 + 2 * SLACK],
+    bins: [u8; BLOCK / 8 + 2 * SLACK + LOOK_AHEAD],
     code: Vec<u8>,
     journal: Journal,
 }
@@ -136,18 +139,23 @@ impl Lane {
         scratch: &mut Scratch,
         start: Packer,
     ) -> usize {
-        let (mut word, mut count) = (start.partial, start.position);
-        for (index, row) in block.rows().iter().enumerate() {
-            let mask = simd.equal(row, self.coder as u8);
-            scratch.places.set(index, mask, count - start.position);
-            let (bins, used) = (simd.extract(scratch.lps[index], mask), count % 64);
+        let (mut word, mut count, coder) = (start.partial, start.position, self.coder as u8);
+        let Scratch { lps, places, bins: words, .. } = scratch;
+        let words = words.as_chunks_mut::<8>().0;
+        let has_marks = self.marker.is_some();
+        for ((index, &lps), row) in lps.iter().enumerate().zip(block.rows()) {
+            let mask = simd.equal(row, coder);
+            if has_marks {
+                places.set(index, mask, count - start.position);
+            }
+            let (bins, used) = (simd.extract(lps, mask), count % 64);
             word |= bins << used;
-            store(&mut scratch.bins, count / 64 * 8, word);
+            words[count / 64] = word.to_le_bytes();
             count += mask.count_ones() as usize;
             let is_full = used + mask.count_ones() as usize >= 64;
             word = core::hint::select_unpredictable(is_full, bins >> 1 >> (63 - used), word);
         }
-        store(&mut scratch.bins, count / 64 * 8, word);
+        words[count / 64] = word.to_le_bytes();
         count
     }
 
@@ -174,9 +182,9 @@ impl Lane {
     ) {
         let count = self.gather(simd, block, scratch, Packer::default());
         if self.marker.is_some() {
-            self.step::<true>(table, count, scratch);
+            self.step::<true>(simd, table, count, scratch);
         } else {
-            self.step::<false>(table, count, scratch);
+            self.step::<false>(simd, table, count, scratch);
         }
         let words_end = self.packer.position;
         if block.is_last && self.node != 0 {
@@ -198,6 +206,7 @@ impl Lane {
     #[inline(always)]
     fn step<const JOURNAL: bool>(
         &mut self,
+        simd: impl Lanes,
         table: &EncodeTable,
         count: usize,
         scratch: &mut Scratch,
@@ -207,15 +216,27 @@ impl Lane {
         let (mut node, mut packer) = (self.node, self.packer);
         store(code, 0, packer.partial);
         journal.start();
-        for (step, &byte) in bins[..count / 8].iter().enumerate() {
-            if JOURNAL {
-                journal.note(step, node, packer.position);
+        let mut step = 0;
+        while step < count / 8 {
+            // Three strides fit in one write.
+            let (first, mut bits, mut len) = (step, 0, 0);
+            if step + 3 <= count / 8 {
+                for &byte in &bins[step..step + 3] {
+                    simd.prefetch(strides.row(bins[step + LOOK_AHEAD]));
+                    let Some(stride) = strides.get(node, byte) else { break };
+                    if JOURNAL {
+                        journal.note(step, node, packer.position + len as usize);
+                    }
+                    bits |= stride.bits() << len;
+                    (len, node, step) = (len + stride.len(), stride.next(), step + 1);
+                }
+                packer.put(code, bits, len);
             }
-            if let Some(stride) = strides.get(node, byte) {
-                packer.put(code, stride.bits(), stride.len());
-                node = stride.next();
-            } else {
-                (node, packer) = walk(table, (node, packer), (byte, 8), code, (journal, step));
+            if step < first + 3 {
+                journal.note(step, node, packer.position);
+                (node, packer) =
+                    walk(table, (node, packer), (bins[step], 8), code, (journal, step));
+                step += 1;
             }
         }
         let (step, rest) = (count / 8, (bins[count / 8], count as u32 % 8));

@@ -26,7 +26,7 @@ pub(super) struct Mark {
 pub(super) struct Places {
     masks: [u64; ROWS],
     /// By row: the coder's bins in earlier rows.
-    before: [u16; ROWS],
+    before: [i16; ROWS],
 }
 
 impl Places {
@@ -36,38 +36,25 @@ impl Places {
 
     #[inline(always)]
     pub fn set(&mut self, row: usize, mask: u64, before: usize) {
-        (self.masks[row], self.before[row]) = (mask, before as u16);
+        (self.masks[row], self.before[row]) = (mask, before as i16);
     }
 
     #[inline(always)]
     pub fn locate(&mut self, simd: impl Lanes, rows: usize, marks: &mut [Mark]) {
-        // A search of fixed depth has no branch to mispredict.
-        if rows <= 32 {
-            self.locate_among::<32>(simd, rows, marks);
-        } else {
-            self.locate_among::<ROWS>(simd, rows, marks);
-        }
-    }
-
-    #[inline(always)]
-    fn locate_among<const MOST: usize>(
-        &mut self,
-        simd: impl Lanes,
-        rows: usize,
-        marks: &mut [Mark],
-    ) {
-        self.before[rows..MOST].fill(u16::MAX);
+        // Two searches among sixteen leave no branch to mispredict.
+        self.before[rows..].fill(i16::MAX);
+        let groups = self.before.as_chunks::<16>().0;
+        let firsts = core::array::from_fn(|group| groups[group][0]);
         for mark in marks {
-            let mut row = 0;
-            for level in (0..MOST.ilog2()).rev() {
-                let later = row + (1 << level);
-                row = select_unpredictable(self.before[later] <= mark.place as u16, later, row);
-            }
-            let rank = mark.place - u32::from(self.before[row]);
+            let group = (simd.count_up_to(&firsts, mark.place as i16) - 1) % 16;
+            let row = 16 * group + (simd.count_up_to(&groups[group], mark.place as i16) - 1) % 16;
+            let rank = mark.place - self.before[row] as u32;
             mark.place = (row * ROW) as u32 + simd.select(self.masks[row], rank);
         }
     }
 }
+
+const _: () = assert!(ROWS == 16 * 16);
 
 const NODE_BITS: u32 = 12;
 

@@ -76,9 +76,8 @@ impl PresetBuilder {
             if index == place as u8 { 0 } else { index + u8::from(index < place as u8) }
         };
         let allocator = Allocator::new(&states.map(moved), levels.map(moved));
-        let (coders, level_intervals) =
-            (codes.iter().map(Coder::new).collect(), allocator.intervals());
-        let set = Arc::new(CodeSet { name, codes, coders, allocator, level_intervals });
+        let (coders, intervals) = (codes.iter().map(Coder::new).collect(), allocator.intervals());
+        let set = Arc::new(CodeSet { name, codes, coders, allocator, intervals });
         Preset { set, mux }.with_mux(mux)
     }
 

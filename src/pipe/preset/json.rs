@@ -6,7 +6,7 @@ use crate::error::error;
 use crate::limits::MAX_PRESET_FILE;
 use crate::mux::{Mux, MuxKind};
 use crate::v2v::{Code, Leaf, Word};
-use crate::{Context, Probability, Result};
+use crate::{Context, Result};
 use serde::{Deserialize, Serialize};
 
 const VERSION: u32 = 1;
@@ -142,9 +142,6 @@ impl Preset {
     /// The text of a preset file, with every word spelt out and a line for each code.
     pub fn to_json(&self) -> String {
         let states: Vec<_> = Context::all().step_by(2).map(|state| self.coder_of(state)).collect();
-        let intervals = self.level_intervals().iter();
-        let intervals: Vec<_> =
-            intervals.map(|&(level, coder)| (Probability::start_of_level(level), coder)).collect();
         let digits = |bits: &[bool]| bits.iter().map(|&bit| if bit { '1' } else { '0' }).collect();
         let code_line = |code: &Code| {
             let pair =
@@ -160,7 +157,7 @@ impl Preset {
             to_text(self.name()),
             to_text(MuxEntry::of(self.mux())),
             to_text(states),
-            to_text(intervals),
+            to_text(&self.intervals().starts),
             self.codes().iter().map(code_line).collect::<Vec<_>>().join(",\n"),
         )
     }

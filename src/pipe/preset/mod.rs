@@ -12,7 +12,7 @@ mod trained;
 
 pub use builder::PresetBuilder;
 
-use super::allocator::Allocator;
+use super::allocator::{Allocator, Intervals};
 use crate::error::error;
 use crate::mux::{Coders, Mux, MuxKind};
 use crate::v2v::Code;
@@ -25,7 +25,7 @@ struct CodeSet {
     codes: Vec<Code>,
     coders: Coders,
     allocator: Allocator,
-    level_intervals: Vec<(u8, u8)>,
+    intervals: Intervals,
 }
 
 /// All that an encoder and its decoder must agree on. A clone shares the tables.
@@ -111,7 +111,7 @@ impl Preset {
 
     /// The index of the coder that takes a context's next bin. Terminate bins go with state 62.
     pub fn coder_of(&self, context: Context) -> u8 {
-        self.allocator().coders[usize::from(context.to_byte())]
+        self.allocator().decode_steps[usize::from(context.to_byte())].coder
     }
 
     /// The index of the coder that takes a bin of this probability.
@@ -149,8 +149,8 @@ impl Preset {
         &self.set.allocator
     }
 
-    pub(super) fn level_intervals(&self) -> &[(u8, u8)] {
-        &self.set.level_intervals
+    pub(super) fn intervals(&self) -> &Intervals {
+        &self.set.intervals
     }
 }
 
@@ -165,8 +165,8 @@ impl Default for Preset {
 impl PartialEq for Preset {
     fn eq(&self, other: &Self) -> bool {
         (self.name(), self.mux, self.codes()) == (other.name(), other.mux, other.codes())
-            && self.allocator().coders == other.allocator().coders
-            && self.level_intervals() == other.level_intervals()
+            && self.allocator().decode_steps == other.allocator().decode_steps
+            && self.intervals() == other.intervals()
     }
 }
 
