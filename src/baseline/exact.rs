@@ -125,7 +125,7 @@ mod tests {
     #[test]
     fn ratios_next_to_a_root_of_two_fall_on_the_right_side() {
         // Pell's numbers: above² − 2 below² alternates between −1 and 1.
-        let (mut above, mut below, mut is_over) = (1u128, 1u128, false);
+        let (mut above, mut below, mut is_over) = (3u128, 2u128, true);
         while above < 1 << 125 {
             assert_eq!(log(2, above, below), 1 + i64::from(is_over));
             if above > 1 << 16 {

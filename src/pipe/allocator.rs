@@ -25,8 +25,8 @@ pub(super) struct DecodeStep {
 /// Tables by context byte cover all 256 bytes, so that indexing needs no bounds check.
 #[derive(Clone, Debug)]
 pub(super) struct Allocator {
-    /// By bin, then context.
-    pub encode_steps: [[EncodeStep; 256]; 2],
+    /// By context, then bin.
+    pub encode_steps: [[EncodeStep; 2]; 256],
     /// By context.
     pub decode_steps: [DecodeStep; 256],
     /// By [`Probability::level`].
@@ -48,8 +48,7 @@ impl Allocator {
             let coder = states[usize::from(context.state())];
             let step =
                 |bin| EncodeStep { next: context.after(bin), symbol: symbol(coder, bin != mps) };
-            (allocator.encode_steps[0][byte], allocator.encode_steps[1][byte]) =
-                (step(false), step(true));
+            allocator.encode_steps[byte] = [false, true].map(step);
             let [after_mps, after_lps] = [mps, !mps].map(|bin| context.after(bin));
             allocator.decode_steps[byte] = DecodeStep { coder, after_mps, after_lps };
         }
@@ -63,7 +62,7 @@ impl Allocator {
 
     #[inline(always)]
     pub fn encode_step(&self, context: Context, bin: bool) -> EncodeStep {
-        self.encode_steps[usize::from(bin)][usize::from(context.to_byte())]
+        self.encode_steps[usize::from(context.to_byte())][usize::from(bin)]
     }
 
     pub fn intervals(&self) -> Intervals {

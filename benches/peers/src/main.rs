@@ -77,8 +77,12 @@ fn time(
     entries: fn(&Trace) -> pipecoder::Result<Vec<Entry<'_>>>,
 ) -> Outcome {
     let seconds = std::env::var("SECONDS_PER_TRACE").map_or(Ok(6.0), |text| text.parse())?;
+    let only = std::env::var("ONLY").ok();
+    let is_wanted = |name: &str| only.as_ref().is_none_or(|only| only.split('|').any(|part| name.contains(part)));
     let race = |(_, trace): &(_, Trace)| {
-        Ok((trace.bin_count(), race::run(&mut entries(trace)?, Duration::from_secs_f64(seconds))?))
+        let mut entries = entries(trace)?;
+        entries.retain(|(name, _)| is_wanted(name));
+        Ok((trace.bin_count(), race::run(&mut entries, Duration::from_secs_f64(seconds))?))
     };
     let results: Vec<(usize, Vec<Row>)> = traces.iter().map(race).collect::<Outcome<_>>()?;
     let Some((_, first)) = results.first() else { return Ok(()) };
