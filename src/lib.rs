@@ -6,6 +6,8 @@ extern crate alloc;
 pub mod baseline;
 pub mod binarize;
 mod bits;
+#[cfg(feature = "capi")]
+mod capi;
 pub mod cost;
 #[cfg(feature = "design")]
 pub mod design;

@@ -38,7 +38,12 @@ impl<'a> Counter<'a> {
     /// A counter at zero.
     #[inline]
     pub fn new(rates: &'a Rates) -> Self {
-        Self { rates, cost: 0 }
+        Self::starting_at(rates, 0)
+    }
+
+    #[inline]
+    pub(crate) fn starting_at(rates: &'a Rates, cost: u64) -> Self {
+        Self { rates, cost }
     }
 
     /// The cost of the bins since the start or the last `finish`, in units of 1 / [`ONE_BIT`].

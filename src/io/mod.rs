@@ -17,6 +17,8 @@ pub use input::ReadInput;
 pub(crate) use input::sealed::Source;
 #[cfg(feature = "bytes")]
 pub use output::BufMutOutput;
+#[cfg(feature = "capi")]
+pub(crate) use output::FULL;
 #[cfg(feature = "std")]
 pub use output::WriteOutput;
 pub(crate) use output::sealed::Sink;

@@ -35,7 +35,7 @@ pub trait Output: sealed::Sink {}
 
 impl<T: sealed::Sink> Output for T {}
 
-const FULL: Error = Error::new(ErrorKind::OutputFull, "the output buffer is too small");
+pub(crate) const FULL: Error = Error::new(ErrorKind::OutputFull, "the output buffer is too small");
 
 fn last(bytes: &mut [u8], count: usize) -> &mut [u8] {
     let start = bytes.len() - count;

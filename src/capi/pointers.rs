@@ -1,0 +1,111 @@
+//! The caller's pointers. C passes each as a plain pointer, and by doing so promises that it is
+//! null or valid. Rust code cannot make one, so the methods here are safe to call.
+
+use super::status::invalid;
+use crate::{Context, Error, Result};
+use core::ffi::{CStr, c_char};
+use core::slice;
+
+pub(super) const NULL: Error = invalid("a pointer is null");
+
+/// An array that the library reads.
+#[repr(transparent)]
+pub struct In<T>(*const T);
+
+/// An array that the library writes.
+#[repr(transparent)]
+pub struct Out<T>(*mut T);
+
+/// Whether there are items to access.
+fn check<T>(start: *const T, count: usize) -> Result<bool> {
+    if count > isize::MAX as usize / size_of::<T>() {
+        return Err(invalid("a count is too large"));
+    }
+    if count > 0 && (start.is_null() || !start.is_aligned()) {
+        return Err(invalid("an array is null or misaligned"));
+    }
+    Ok(count > 0)
+}
+
+impl<T> In<T> {
+    /// `count` must be the one that the caller gave for this array.
+    pub(super) fn items(&self, count: usize) -> Result<&[T]> {
+        // SAFETY: the caller promises `count` items, and `check` covers null, alignment and size.
+        check(self.0, count)
+            .map(|any| if any { unsafe { slice::from_raw_parts(self.0, count) } } else { &[] })
+    }
+
+    pub(super) fn address(&self, count: usize) -> Result<*const T> {
+        self.items(count).map(|items| items.as_ptr())
+    }
+}
+
+impl In<u8> {
+    pub(super) fn bins(&self, count: usize) -> Result<&[bool]> {
+        let bytes = self.items(count)?;
+        if bytes.iter().fold(0, |all, byte| all | byte) > 1 {
+            return Err(invalid("a bin is neither 0 nor 1"));
+        }
+        // SAFETY: a byte of 0 or 1 is a `bool`.
+        Ok(unsafe { slice::from_raw_parts(bytes.as_ptr().cast(), count) })
+    }
+}
+
+impl In<u16> {
+    pub(super) fn probabilities(&self, count: usize) -> Result<&[crate::Probability]> {
+        // SAFETY: `Probability` is a transparent `u16` that may have any value.
+        self.address(count).map(|start| unsafe { slice::from_raw_parts(start.cast(), count) })
+    }
+}
+
+impl In<c_char> {
+    pub(super) fn text(&self) -> Result<&str> {
+        self.address(1)?;
+        // SAFETY: the caller promises a terminated string.
+        unsafe { CStr::from_ptr(self.0) }.to_str().map_err(|_| invalid("a name is not UTF-8"))
+    }
+}
+
+impl Out<u8> {
+    pub(super) fn address(&self, count: usize) -> Result<*mut u8> {
+        check(self.0, count).map(|any| if any { self.0 } else { core::ptr::dangling_mut() })
+    }
+
+    /// The array, which may have been uninitialised, as bins of 0.
+    pub(super) fn cleared_bins(&mut self, count: usize) -> Result<&mut [bool]> {
+        let start = self.address(count)?;
+        // SAFETY: the caller promises `count` bytes for us alone, and zeros are `bool`s.
+        unsafe {
+            start.write_bytes(0, count);
+            Ok(slice::from_raw_parts_mut(start.cast(), count))
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn contexts(&mut self, count: usize) -> Result<&mut [Context]> {
+        // SAFETY: the caller promises `count` initialised bytes for us alone.
+        let bytes = unsafe { slice::from_raw_parts_mut(self.address(count)?, count) };
+        bytes.iter().try_for_each(|&byte| Context::from_byte(byte).map(drop))?;
+        // SAFETY: `Context` is a transparent byte, and these are valid ones.
+        Ok(unsafe { slice::from_raw_parts_mut(bytes.as_mut_ptr().cast(), count) })
+    }
+}
+
+impl<T> Out<T> {
+    /// Stores a result, unless the caller passed null to decline it.
+    pub(super) fn offer(&mut self, value: T) {
+        if !self.0.is_null() {
+            // SAFETY: the caller promises room for one `T`.
+            unsafe { self.0.write_unaligned(value) }
+        }
+    }
+}
+
+impl<T> Out<*mut T> {
+    /// Hands the caller a new object, or null if there is none.
+    pub(super) fn create(&mut self, make: impl FnOnce() -> Result<T>) -> Result<()> {
+        check(self.0, 1)?;
+        self.offer(core::ptr::null_mut());
+        make().map(|object| self.offer(Box::into_raw(Box::new(object))))
+    }
+}
