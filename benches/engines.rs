@@ -1,3 +1,37 @@
-//! Time per bin of the engines.
+//! The rows of `pipecoder compare`, under criterion. `PIPECODER_TRACE` names a trace to use in
+//! place of the generated one.
 
-fn main() {}
+#[allow(dead_code, reason = "criterion does the timing here")]
+#[path = "../src/bin/pipecoder/compare/race.rs"]
+mod race;
+#[path = "../src/bin/pipecoder/compare/traces.rs"]
+mod traces;
+
+use criterion::{Criterion, Throughput, criterion_group, criterion_main};
+use pipecoder::pipe::Kernel;
+use pipecoder::trace::Trace;
+
+fn engines(criterion: &mut Criterion) {
+    let trace = match std::env::var_os("PIPECODER_TRACE") {
+        Some(path) => {
+            Trace::parse(&std::fs::read(path).expect("PIPECODER_TRACE names a file")).unwrap()
+        }
+        None => Trace::generate(1, 2_000_000),
+    };
+    for (name, mut contender) in traces::entries(&trace, 2, Kernel::best()).unwrap() {
+        let (mut group, mut stream) = (criterion.benchmark_group(&name), Vec::new());
+        contender.encode(&mut stream).and_then(|()| contender.decode(&stream)).unwrap();
+        assert!(contender.check(), "{name} did not decode what it encoded");
+        group.throughput(Throughput::Elements(trace.bin_count() as u64)).sample_size(20);
+        group.bench_function("decode", |bencher| bencher.iter(|| contender.decode(&stream)));
+        group.bench_function("encode", |bencher| {
+            bencher.iter(|| {
+                stream.clear();
+                contender.encode(&mut stream)
+            })
+        });
+    }
+}
+
+criterion_group!(benches, engines);
+criterion_main!(benches);

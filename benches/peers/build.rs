@@ -4,7 +4,7 @@ fn main() {
     let ffmpeg = "third-party/ffmpeg";
     assert!(std::path::Path::new("third-party/complete").exists(), "run benches/peers/fetch first");
     cc::Build::new()
-        .files(["src/loops.c", &format!("{ffmpeg}/libavcodec/cabac.c")])
+        .files(["src/loops.c", "src/through_c.c", &format!("{ffmpeg}/libavcodec/cabac.c")])
         .includes([ffmpeg, "../../include"])
         // As FFmpeg builds itself.
         .define("HAVE_AV_CONFIG_H", None)
@@ -14,5 +14,5 @@ fn main() {
         .compile("loops");
     println!("cargo::rustc-link-search={}/third-party", env!("CARGO_MANIFEST_DIR"));
     println!("cargo::rustc-link-lib=static=x264");
-    println!("cargo::rerun-if-changed=src/loops.c");
+    println!("cargo::rerun-if-changed=src");
 }

@@ -1,5 +1,5 @@
-//! A block's coefficients, after HEVC: the last position, then groups of 16 from there backwards,
-//! each with its context-coded flags first and its bypass bins together.
+//! A block's coefficients, after HEVC: the last position, then passes of context-coded flags from
+//! there backwards, then the bypass bins together.
 
 use crate::picture::Block;
 use pipecoder::binarize::{ContextTree, IntegerCode, RiceExpGolomb};
@@ -22,26 +22,55 @@ const SCAN: [usize; 64] = {
 /// The largest magnitude that a decoder accepts.
 const MAX_LEVEL: u64 = 1 << 15;
 
+/// No context depends on another bin of its pass, so a decoder can overlap the bins.
 #[derive(Clone, Copy)]
 pub struct Contexts {
     coded: Context,
     last: [Context; 63],
-    /// By region, then by how many of the two levels before were not 0.
-    significant: [[Context; 3]; 4],
-    /// For "above 1" and "above 2", by how many levels of the group were above 1.
-    greater: [[Context; 2]; 3],
+    /// For "above 0", "above 1" and "above 2": by the half of the block that holds the last
+    /// position, then by [`slot`].
+    above: [[[Context; 16]; 2]; 3],
 }
 
 impl Contexts {
     pub fn new() -> Self {
         let even = Context::default();
-        Self { coded: even, last: [even; _], significant: [[even; _]; _], greater: [[even; _]; _] }
+        Self { coded: even, last: [even; _], above: [[[even; _]; _]; _] }
     }
+}
 
-    fn significant(&mut self, index: usize, history: u32) -> &mut Context {
-        &mut self.significant[(index + 2).ilog2().min(4) as usize - 1]
-            [(history & 1) as usize + (history >> 1 & 1) as usize]
+/// Neighbours in the scan get different contexts, so that none waits for the update before.
+fn slot(index: u8) -> usize {
+    usize::from(index / 16 * 4 + index % 4) % 16
+}
+
+/// Runs the three passes of flags with `code`, given a context, a scan index and the pass. It
+/// returns for each pass the indices whose flag was 1, and their number.
+#[inline(always)]
+fn passes(
+    contexts: &mut Contexts,
+    last: u8,
+    mut code: impl FnMut(&mut Context, u8, i32) -> bool,
+) -> [([u8; 65], usize); 3] {
+    let mut lists = [([last; 65], 0); 3];
+    let all: [u8; 64] = std::array::from_fn(|rank| 63 - rank as u8);
+    // The last position is known to be above 0.
+    let mut indices = &all[64 - usize::from(last)..];
+    lists[0].1 = 1;
+    for (pass, (kept, count)) in lists.iter_mut().enumerate() {
+        let (contexts, mut length) = (&mut contexts.above[pass][usize::from(last >= 16)], *count);
+        let mut flags = [false; 64];
+        for (flag, &index) in flags.iter_mut().zip(indices) {
+            *flag = code(&mut contexts[slot(index)], index, pass as i32);
+        }
+        for (&flag, &index) in flags.iter().zip(indices) {
+            kept[length] = index;
+            length += usize::from(flag);
+        }
+        *count = length;
+        indices = &kept[..length];
     }
+    lists
 }
 
 /// The Rice order rises with the magnitudes.
@@ -49,38 +78,28 @@ fn next_order(order: u32, size: u64) -> u32 {
     (order + u32::from(size > 3 << order)).min(4)
 }
 
+fn place(index: u8) -> usize {
+    SCAN[usize::from(index) % 64] % 64
+}
+
 pub fn write(encoder: &mut impl BinEncoder, contexts: &mut Contexts, levels: &Block) -> Result<()> {
-    let last = SCAN.iter().rposition(|&place| levels[place] != 0);
+    let last = (0..64).rfind(|&index| levels[place(index)] != 0);
     encoder.encode(&mut contexts.coded, last.is_some());
     let Some(last) = last else { return Ok(()) };
-    ContextTree::new(64)?.encode(encoder, &mut contexts.last, last as u64)?;
-    let mut history = 1;
-    for first in (0..last + 1).step_by(16).rev() {
-        for index in (first..last.min(first + 16)).rev() {
-            encoder.encode(contexts.significant(index, history), levels[SCAN[index]] != 0);
-            history = history << 1 | u32::from(levels[SCAN[index]] != 0);
-        }
-        let group = SCAN[first..first + 16]
-            .iter()
-            .rev()
-            .map(|&place| levels[place])
-            .filter(|&level| level != 0);
-        let (mut large, mut signs, mut count, mut order) = (0, 0, 0, 0);
-        for level in group.clone() {
-            let [above_one, above_two] = &mut contexts.greater[large];
-            encoder.encode(above_one, level.abs() > 1);
-            if level.abs() > 1 {
-                encoder.encode(above_two, level.abs() > 2);
-                large = (large + 1).min(2);
-            }
-            (signs, count) = (signs << 1 | u32::from(level < 0), count + 1);
-        }
-        encoder.encode_bypass_bits(signs, count);
-        for size in group.map(|level| u64::from(level.unsigned_abs())).filter(|&size| size > 2) {
-            RiceExpGolomb::hevc(order)?.encode_bypass(encoder, size - 3)?;
-            order = next_order(order, size);
-        }
+    ContextTree::new(64)?.encode(encoder, &mut contexts.last, last.into())?;
+    let [(signed, count), _, (large, large_count)] =
+        passes(contexts, last, |context, index, pass| {
+            let bin = levels[place(index)].abs() > pass;
+            encoder.encode(context, bin);
+            bin
+        });
+    let mut order = 0;
+    for &index in &large[..large_count] {
+        let size = levels[place(index)].unsigned_abs().into();
+        RiceExpGolomb::hevc(order)?.encode_bypass(encoder, size - 3)?;
+        order = next_order(order, size);
     }
+    signed[..count].iter().for_each(|&index| encoder.encode_bypass(levels[place(index)] < 0));
     Ok(())
 }
 
@@ -93,33 +112,19 @@ pub fn read(
     if !decoder.decode(&mut contexts.coded) {
         return Ok(());
     }
-    let last = ContextTree::new(64)?.decode(decoder, &mut contexts.last)? as usize;
-    let mut history = 1;
-    for first in (0..last + 1).step_by(16).rev() {
-        let (mut places, mut count) = ([SCAN[last]; 17], usize::from(last < first + 16));
-        for index in (first..last.min(first + 16)).rev() {
-            let is_significant = decoder.decode(contexts.significant(index, history));
-            history = history << 1 | u32::from(is_significant);
-            places[count] = SCAN[index];
-            count += usize::from(is_significant);
-        }
-        let (mut large, mut order) = (0, 0);
-        for &place in &places[..count] {
-            let [above_one, above_two] = &mut contexts.greater[large];
-            levels[place] = 1;
-            if decoder.decode(above_one) {
-                levels[place] = 2 + i32::from(decoder.decode(above_two));
-                large = (large + 1).min(2);
-            }
-        }
-        let signs = decoder.decode_bypass_bits(count as u32);
-        for (rank, &place) in places[..count].iter().enumerate() {
-            if levels[place] == 3 {
-                let size = 3 + RiceExpGolomb::hevc(order)?.decode_bypass(decoder)?.min(MAX_LEVEL);
-                (levels[place], order) = (size as i32, next_order(order, size));
-            }
-            levels[place] *= 1 - 2 * (signs >> (count - 1 - rank) & 1) as i32;
-        }
+    let last = ContextTree::new(64)?.decode(decoder, &mut contexts.last)? as u8;
+    let [(signed, count), _, (large, large_count)] =
+        passes(contexts, last, |context, index, pass| {
+            levels[place(index)] = pass;
+            decoder.decode(context)
+        });
+    let mut order = 0;
+    for &index in &large[..large_count] {
+        let size = 3 + RiceExpGolomb::hevc(order)?.decode_bypass(decoder)?.min(MAX_LEVEL);
+        (levels[place(index)], order) = (size as i32, next_order(order, size));
+    }
+    for &index in &signed[..count] {
+        levels[place(index)] *= 1 - 2 * i32::from(decoder.decode_bypass());
     }
     Ok(())
 }

@@ -4,7 +4,8 @@
 //! [`BinDecoder`](crate::BinDecoder), so it runs on every engine, and as a plain prefix code on
 //! [`BitWriter`] and [`BitReader`]. The caller owns the contexts and says which bins take them
 //! (see [`BinContexts`]). Only [`AdaptiveStem`], [`AdaptiveRice`] and [`TsgModel`] have state of
-//! their own, and they are `Copy` as contexts are. `docs/integer-codes.md` says which code to pick.
+//! their own, and they are `Copy` as contexts are; [`RiceRounds`] holds its contexts.
+//! `docs/integer-codes.md` says which code to pick.
 //!
 //! ```
 //! use pipecoder::binarize::{BitReader, BitWriter, ExpGolomb, IntegerCode, Rice, Signed};
@@ -47,6 +48,7 @@ mod contexts;
 mod exp_golomb;
 mod fixed;
 mod golomb;
+mod rounds;
 mod run_level;
 mod select;
 mod signed;
@@ -65,6 +67,7 @@ pub use contexts::{BinContexts, Bypass, RepeatLast, Select};
 pub use exp_golomb::{ExpGolomb, RiceExpGolomb, UnaryExpGolomb};
 pub use fixed::{ContextTree, FixedLength, TruncatedBinary};
 pub use golomb::{Golomb, Rice, TruncatedUnary, Unary};
+pub use rounds::RiceRounds;
 pub use run_level::RunLevel;
 pub use select::GroupSizes;
 pub use signed::{Signed, unzigzag, zigzag};

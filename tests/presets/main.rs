@@ -1,8 +1,10 @@
 //! The single-probability search, P coder design and the trained presets.
 #![cfg(all(feature = "design", feature = "json"))]
 
+mod codes;
 mod p_coders;
 mod search;
+mod shipped;
 
 use std::path::PathBuf;
 

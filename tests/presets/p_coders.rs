@@ -179,3 +179,31 @@ fn every_p_coder_of_the_paper_maps_its_states_as_printed() {
         assert_eq!(intervals(&coder), rows.iter().map(|row| (row.1, row.2)).collect::<Vec<_>>());
     }
 }
+
+#[test]
+fn the_predicted_overhead_of_the_m_coder_is_what_it_writes() {
+    let statistics = statistics(&random_counts(7), LpsRates::Measured);
+    let (mut rng, mut encoder) =
+        (fastrand::Rng::with_seed(7), pipecoder::mcoder::Encoder::new(Vec::new()));
+    let (shares, rates, mut ideal_bits) = (statistics.shares(), statistics.lps_rates(), 0.0);
+    for _ in 0..2_000_000 {
+        let mut draw = rng.f64();
+        let state = shares.iter().position(|share| {
+            draw -= share;
+            draw < 0.0
+        });
+        let p = state.map_or(0.5, |state| rates[state]);
+        let bin = rng.f64() < p;
+        ideal_bits -= if bin { p } else { 1.0 - p }.log2();
+        match state {
+            Some(state) => encoder.encode(&mut Context::new(state as u8, false).unwrap(), bin),
+            None => encoder.encode_bypass(bin),
+        }
+    }
+    let found = 8.0 * encoder.finish().unwrap() as f64 / ideal_bits - 1.0;
+    assert!(
+        (found / statistics.m_coder_overhead() - 1.0).abs() < 0.05,
+        "{found} {}",
+        statistics.m_coder_overhead()
+    );
+}

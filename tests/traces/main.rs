@@ -3,3 +3,6 @@
 
 mod format;
 mod real;
+mod recording;
+#[path = "../common/script.rs"]
+mod script;

@@ -5,6 +5,7 @@ mod crates;
 mod paths;
 #[path = "../../../src/bin/pipecoder/compare/race.rs"]
 mod race;
+mod through_c;
 #[path = "../../../src/bin/pipecoder/compare/traces.rs"]
 mod traces;
 
@@ -78,7 +79,9 @@ fn time(
 ) -> Outcome {
     let seconds = std::env::var("SECONDS_PER_TRACE").map_or(Ok(6.0), |text| text.parse())?;
     let only = std::env::var("ONLY").ok();
-    let is_wanted = |name: &str| only.as_ref().is_none_or(|only| only.split('|').any(|part| name.contains(part)));
+    let is_wanted = |name: &str| {
+        only.as_ref().is_none_or(|only| only.split('|').any(|part| name.contains(part)))
+    };
     let race = |(_, trace): &(_, Trace)| {
         let mut entries = entries(trace)?;
         entries.retain(|(name, _)| is_wanted(name));

@@ -1,5 +1,6 @@
 //! The options that choose an engine.
 
+use crate::choice::Choice;
 use crate::failure::{Failure, Outcome};
 use crate::files;
 use clap::ValueEnum;
@@ -7,11 +8,6 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use pipecoder::limits::{MAX_PRESET_FILE, MAX_THREADS};
 use pipecoder::pipe::{Mux, MuxKind, Preset};
 use std::path::{Path, PathBuf};
-
-pub enum Choice {
-    M,
-    Pipe(Preset),
-}
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum EngineName {

@@ -1,5 +1,6 @@
 //! The `pipecoder` command.
 
+mod choice;
 mod compare;
 mod compress;
 mod container;

@@ -1,6 +1,7 @@
 //! `pipecoder trace`.
 
-use crate::engine::{Choice, Options};
+use crate::choice::Choice;
+use crate::engine::Options;
 use crate::failure::{Failure, Outcome};
 use crate::files::{self, Destination};
 use crate::limits::MAX_TRACE_FILE;

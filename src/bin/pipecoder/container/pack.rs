@@ -2,7 +2,7 @@
 
 use super::frames::{Frame, FrameWriter, Kind, read_up_to};
 use super::{group_len, settings};
-use crate::engine::Choice;
+use crate::choice::Choice;
 use crate::limits::MAX_WHOLE_FILE;
 use crate::model::Model;
 use crate::pictures;

@@ -2,7 +2,7 @@
 
 use super::corrupt;
 use super::frames::{Frame, Kind, take_number};
-use crate::engine::Choice;
+use crate::choice::Choice;
 use crate::model::Layout;
 use crate::pictures::Wrapping;
 use pipecoder::Result;

@@ -2,7 +2,7 @@
 
 use super::frames::{Frame, FrameReader, Kind, take_number};
 use super::{corrupt, group_len, settings};
-use crate::engine::Choice;
+use crate::choice::Choice;
 use crate::model::Model;
 use crate::pictures::{IdatWriter, Wrapping};
 use crc32fast::Hasher;

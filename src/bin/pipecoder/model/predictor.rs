@@ -1,9 +1,15 @@
-//! A linear predictor that adapts by normalised least mean squares, in integers.
-//!
-//! Samples are doubled, so that the mean of two is whole. Sums wrap, so that no input can overflow.
+//! Guessing a sample from its neighbours.
 
 const INPUTS: usize = 8;
 
+/// LOCO-I's guess, which is exact on flat areas and along their edges.
+#[inline(always)]
+pub fn median_edge(west: i32, north: i32, north_west: i32) -> i32 {
+    (west + north - north_west).min(west.max(north)).max(west.min(north))
+}
+
+/// A linear predictor that adapts by normalised least mean squares, in integers. Samples are
+/// doubled, so that the mean of two is whole. Sums wrap, so that no input can overflow.
 #[derive(Clone, Copy)]
 pub struct Predictor {
     /// In units of 2^-16.
@@ -11,9 +17,9 @@ pub struct Predictor {
 }
 
 pub struct Guess {
-    pub value: i64,
+    pub value: i32,
     /// −1 if `value` was rounded down, which makes positive errors the likelier; else 1.
-    pub sign: i64,
+    pub sign: i32,
     /// In units of 2^-17.
     exact: i64,
     inputs: [i64; INPUTS],
@@ -40,7 +46,7 @@ impl Predictor {
         let exact = terms.fold(i64::from(base) << 16, i64::wrapping_add);
         let exact = exact.max(i64::from(least) << 17).min(i64::from(most) << 17);
         let value = (exact + (1 << 16)) >> 17;
-        Guess { value, sign: if exact > value << 17 { -1 } else { 1 }, exact, inputs }
+        Guess { value: value as i32, sign: if exact > value << 17 { -1 } else { 1 }, exact, inputs }
     }
 
     #[inline(always)]

@@ -1,3 +1,0 @@
-//! Time per value of the integer codes.
-
-fn main() {}

@@ -1,0 +1,60 @@
+//! Compressing any file, and above all images: the same file or the same pixels come back.
+#![no_main]
+#![allow(dead_code, reason = "the command's modules offer more")]
+
+include!("command.rs");
+
+use choice::Choice;
+
+/// Wraps the bytes in a PNG or PNM header that fits them, or in none.
+fn file_of([kind, width, format]: [u8; 3], body: &[u8]) -> Option<Vec<u8>> {
+    let (width, pick) = (usize::from(width) + 1, usize::from(format));
+    let height_for = |bits: usize| body.len() / (width * bits).div_ceil(8);
+    match kind % 3 {
+        0 => Some(body.into()),
+        1 => {
+            let (number, most, bits) =
+                [(4, "", 1), (5, " 255", 8), (5, " 999", 16), (6, " 255", 24), (6, " 65535", 48)]
+                    [pick % 5];
+            Some(
+                [format!("P{number} {width} {}{most}\n", height_for(bits)).as_bytes(), body]
+                    .concat(),
+            )
+        }
+        _ => {
+            let (colour, depth) = (
+                png::ColorType::from_u8(format % 8)?,
+                png::BitDepth::from_u8(1 << (format / 8 % 5))?,
+            );
+            let (bits, mut file) = (colour.samples() * depth as usize, Vec::new());
+            let mut encoder = png::Encoder::new(&mut file, width as u32, height_for(bits) as u32);
+            encoder.set_color(colour);
+            encoder.set_depth(depth);
+            encoder.set_palette(&[9; 6][..]);
+            encoder.set_compression(png::Compression::NoCompression);
+            encoder
+                .write_header()
+                .ok()?
+                .write_image_data(&body[..height_for(bits) * (width * bits).div_ceil(8)])
+                .ok()?;
+            // Sometimes with damage, which the PNG reader does not check for while it is fuzzed.
+            let place = usize::from(kind) % file.len();
+            file[place] ^= if format >= 128 { body[0] } else { 0 };
+            Some(file)
+        }
+    }
+}
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    let Some(file) = data.split_first_chunk().and_then(|(&head, body)| file_of(head, body)) else {
+        return;
+    };
+    let choice = if data.len() % 2 == 0 { Choice::M } else { Choice::Pipe(Default::default()) };
+    let (mut packed, mut restored) = (Vec::new(), Vec::new());
+    container::pack(&file[..], &mut packed, &choice, |_| {}).unwrap();
+    container::unpack(&packed[..], &mut restored, u64::MAX).unwrap();
+    if restored != file {
+        let [before, after] = [&file, &restored].map(|file| pictures::parse(file).unwrap());
+        assert!((before.layout, before.raster) == (after.layout, after.raster));
+    }
+});

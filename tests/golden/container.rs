@@ -1,0 +1,229 @@
+//! A slow decoder of containers that follows `docs/container.md` and uses nothing of the library.
+//! It gives an image's rows as they are, and knows only PIPE.
+
+use crate::frames::{frames_of, sealed};
+use crate::stranger::Stranger;
+use serde_json::{Value, json};
+
+fn number(bytes: &[u8], at: usize) -> usize {
+    u32::from_le_bytes(bytes[at..at + 4].try_into().unwrap()) as usize
+}
+
+fn preset_of(header: &[u8]) -> Option<Value> {
+    if header[0] == 2 {
+        return serde_json::from_slice(&header[1..]).ok();
+    }
+    let mut preset = crate::published_preset(str::from_utf8(header.get(18..)?).ok()?);
+    let [chunk_bits, growth, threshold, ring] = [2, 6, 10, 14].map(|at| number(header, at));
+    let (kind, ring) = (
+        ["chunked", "interleaved", "partitioned"][usize::from(header[1])],
+        (ring > 0).then_some(ring),
+    );
+    preset["mux"] = json!({"kind": kind, "chunk_bits": chunk_bits, "growth": growth, "threshold": threshold, "ring": ring});
+    Some(preset)
+}
+
+pub fn content(file: &[u8]) -> Option<Vec<u8>> {
+    let frames = Some(frames_of(file)).filter(|frames| sealed(frames) == file)?;
+    let (preset, mut content) = (preset_of(&frames[0].1)?, Vec::new());
+    let (mut image, mut image_end) = ([0; 3], 0);
+    for (kind, payload) in &frames[1..] {
+        match kind {
+            b'I' => {
+                image = [number(payload, 0), payload[8].into(), payload[9].into()];
+                image_end =
+                    content.len() + image.iter().product::<usize>() / 8 * number(payload, 4);
+            }
+            b'S' => content.extend(payload),
+            b'C' => {
+                let (mut decoder, length) =
+                    (Stranger::new(&preset, &payload[4..])?, number(payload, 0));
+                let is_stripe = content.len() < image_end;
+                content.extend(if is_stripe {
+                    stripe(&mut decoder, image, length)
+                } else {
+                    bytes(&mut decoder, length)
+                }?);
+                (decoder.used + 4 == payload.len()).then_some(())?;
+            }
+            _ => {
+                let end = [
+                    &(content.len() as u64).to_le_bytes()[..],
+                    &crc32fast::hash(&content).to_le_bytes(),
+                ]
+                .concat();
+                return (*payload == end).then_some(content);
+            }
+        }
+    }
+    None
+}
+
+fn bytes(decoder: &mut Stranger, length: usize) -> Option<Vec<u8>> {
+    let (mut guesses, mut flags, mut trees) = (vec![0; 65536], [[0; 256]; 8], vec![[0; 256]; 256]);
+    let (mut block, mut hits) = (vec![0; 3], 0);
+    for at in 0..length {
+        let key = u32::from_be_bytes([block[at], block[at + 1], block[at + 2], 0]);
+        let guess = &mut guesses[(key.wrapping_mul(0x9E37_79B1) >> 16) as usize];
+        let before = *guess;
+        if !decoder.context(&mut flags[hits][usize::from(before)])? {
+            let tree = &mut trees[usize::from(block[at + 2])];
+            *guess = (0..8).try_fold(1, |node, _| {
+                Some(2 * node + usize::from(decoder.context(&mut tree[node])?))
+            })? as u8;
+        }
+        hits = (2 * hits + usize::from(*guess == before)) % 8;
+        block.push(*guess);
+    }
+    Some(block.split_off(3))
+}
+
+#[derive(Clone, Default)]
+struct Plane {
+    samples: Vec<Vec<i64>>,
+    folded: Vec<Vec<i64>>,
+    errors: Vec<i64>,
+    weights: [i64; 8],
+    /// By parity, class and round.
+    contexts: Vec<[[u8; 12]; 40]>,
+}
+
+impl Plane {
+    fn folded(&self, x: isize, y: isize) -> i64 {
+        self.folded.get(y as usize).and_then(|row| row.get(x as usize)).copied().unwrap_or(0)
+    }
+
+    /// Any sample before the current one, or next to a row above.
+    fn sample(&self, x: isize, y: isize, row: isize) -> i64 {
+        match (x, y) {
+            (_, ..0) if row == 0 => 0,
+            (_, ..0) => self.sample(x, 0, row),
+            (..0, 0) => 0,
+            (..0, _) => self.samples[y as usize - 1][0],
+            _ => self.samples[y as usize][(x as usize).min(self.samples[y as usize].len() - 1)],
+        }
+    }
+
+    fn class(&self, guides: &[Plane], x: isize, y: isize) -> usize {
+        let (f, s) =
+            (|dx, dy| self.folded(x + dx, y + dy), |dx, dy| self.sample(x + dx, y + dy, y));
+        let diagonal = f(-1, -1) + f(1, -1);
+        let own = if x % 2 == 0 {
+            3 * diagonal / 2 + f(-2, -1) + f(2, -1) + f(0, -2)
+        } else {
+            diagonal + 2 * (f(-1, 0) + f(1, 0))
+        };
+        let slopes: i64 =
+            [s(-1, -1), s(1, -1), s(0, -2)].iter().map(|other| (other - s(0, -1)).abs()).sum();
+        let size = 2
+            + f(0, -1)
+            + (own + slopes) / 2
+            + guides.iter().map(|guide| guide.folded(x, y)).sum::<i64>();
+        (2 * (size.ilog2() - 1) + u32::from(size >= 3 << (size.ilog2() - 1))) as usize
+    }
+
+    fn read_half(
+        &mut self,
+        decoder: &mut Stranger,
+        guides: &[Plane],
+        y: usize,
+        parity: usize,
+    ) -> Option<()> {
+        let places = (parity..self.errors.len()).step_by(2);
+        let mut items =
+            Vec::from_iter(places.map(|x| (x, self.class(guides, x as isize, y as isize), 0)));
+        for round in 0..12 {
+            for (_, class, quotient) in items.iter_mut().filter(|item| item.2 == round) {
+                *quotient +=
+                    u32::from(decoder.context(&mut self.contexts[parity][*class][round as usize])?);
+            }
+        }
+        for (_, _, quotient) in items.iter_mut().filter(|item| item.2 == 12) {
+            let ones = (0..20).find(|_| decoder.bypass(1) == Some(0))?;
+            *quotient += (1 << ones) - 1 + decoder.bypass(ones)?;
+        }
+        for (x, class, quotient) in items {
+            let order = class.saturating_sub(3) as u32 / 2;
+            self.folded[y][x] = i64::from(quotient << order | decoder.bypass(order)?);
+        }
+        Some(())
+    }
+
+    fn restore(
+        &mut self,
+        guides: &[Plane],
+        (x, y): (isize, isize),
+        is_flat: bool,
+        (least, most): (i64, i64),
+    ) {
+        let s = |dx, dy| {
+            self.sample(
+                if y == 0 && dy < 0 { x - 1 } else { x + dx },
+                if y == 0 { 0 } else { y + dy },
+                y,
+            )
+        };
+        let (west, north, folded) = (s(-1, 0), s(0, -1), self.folded(x, y));
+        let mut inputs = [north, s(-1, -1), s(1, -1), s(-2, 0), s(0, -2), s(1, -2)]
+            .map(|near| 2 * near - west - north)
+            .to_vec();
+        inputs.extend(
+            [0, 1].map(|index| guides.get(index).map_or(0, |guide| 2 * guide.errors[x as usize])),
+        );
+        let sum: i64 = inputs.iter().zip(self.weights).map(|(input, weight)| input * weight).sum();
+        let exact = (((west + north) << 16) + sum).clamp(least << 17, most << 17);
+        let mut three = [west, north, west + north - s(-1, -1)];
+        three.sort();
+        let guess = if is_flat { three[1] } else { (exact + 65536) >> 17 };
+        let unfolded = if folded % 2 == 0 { folded / 2 } else { -(folded + 1) / 2 };
+        let error = if !is_flat && exact > guess << 17 { -unfolded } else { unfolded };
+        (self.samples[y as usize][x as usize], self.errors[x as usize]) = (guess + error, error);
+        let energy = 16 + inputs.iter().map(|input| input * input).sum::<i64>();
+        let step = ((((guess + error) << 17) - exact) << 10) >> energy.ilog2();
+        self.weights
+            .iter_mut()
+            .zip(inputs)
+            .for_each(|(weight, input)| *weight += (step * input + 65536) >> 17);
+    }
+}
+
+fn stripe(
+    decoder: &mut Stranger,
+    [width, channels, depth]: [usize; 3],
+    length: usize,
+) -> Option<Vec<u8>> {
+    let (rows, is_flat) =
+        (vec![vec![0; width]; 8 * length / (width * channels * depth)], decoder.bypass(1)? == 1);
+    let (weights, contexts) = ([0, -20_000, 12_000, 0, 0, 0, 0, 0], vec![[[0; 12]; 40]; 2]);
+    let plane = Plane {
+        samples: rows.clone(),
+        folded: rows.clone(),
+        errors: vec![0; width],
+        weights,
+        contexts,
+    };
+    let (mut planes, mut bits, most) = (vec![plane; channels], Vec::new(), (1 << depth) - 1);
+    for y in 0..rows.len() {
+        for index in 0..channels {
+            let (earlier, later) = planes.split_at_mut(index);
+            let (guides, least) =
+                (&earlier[..index.min(2)], if channels >= 3 && index % 3 > 0 { -most } else { 0 });
+            (0..2).try_for_each(|parity| later[0].read_half(decoder, guides, y, parity))?;
+            (0..width).for_each(|x| {
+                later[0].restore(guides, (x as isize, y as isize), is_flat, (least, most))
+            });
+        }
+        for x in 0..width {
+            let mut pixel = Vec::from_iter(planes.iter().map(|plane| plane.samples[y][x]));
+            if let [green, red, blue, ..] = pixel[..] {
+                pixel[..3].copy_from_slice(&[red + green, green, blue + green]);
+            }
+            bits.extend(
+                pixel
+                    .iter()
+                    .flat_map(|value| (0..depth).rev().map(move |bit| (value >> bit & 1) as u8)),
+            );
+        }
+    }
+    Some(bits.chunks(8).map(|byte| byte.iter().fold(0, |all, bit| all << 1 | bit)).collect())
+}

@@ -1,0 +1,123 @@
+//! Memory and threads. They are counted for the whole process, so this is a program of its own.
+#![cfg(feature = "threads")]
+
+use allocation_counter::measure;
+use pipecoder::io::{ReadInput, WriteOutput};
+use pipecoder::pipe::{Decoder, Encoder, Mux, Preset};
+use pipecoder::{BinDecoder, BinEncoder, Context, Probability};
+use std::sync::Mutex;
+
+/// Held by the tests that start threads.
+static THREADS: Mutex<()> = Mutex::new(());
+
+fn bins(count: usize) -> impl Iterator<Item = (usize, bool)> {
+    let mut rng = fastrand::Rng::with_seed(1);
+    (0..count)
+        .map(move |_| rng.u32(..))
+        .map(|draw| (draw as usize % 8, draw >> 24 < 4 << (draw % 6)))
+}
+
+fn write(encoder: &mut impl BinEncoder, count: usize) -> usize {
+    let mut contexts = [Context::default(); 8];
+    // A word that stays open is what would make memory grow.
+    encoder.encode_with(Probability::new(0), false);
+    bins(count).for_each(|(index, bin)| encoder.encode(&mut contexts[index], bin));
+    encoder.finish().unwrap()
+}
+
+fn read(decoder: &mut impl BinDecoder, count: usize) -> usize {
+    let mut contexts = [Context::default(); 8];
+    assert!(!decoder.decode_with(Probability::new(0)));
+    assert!(bins(count).all(|(index, bin)| decoder.decode(&mut contexts[index]) == bin));
+    decoder.finish().unwrap()
+}
+
+fn rings() -> [Mux; 2] {
+    [Mux::chunked().with_chunk_bits(8).with_ring(512), Mux::interleaved().with_ring(512)]
+}
+
+#[test]
+fn reused_coders_do_not_allocate() {
+    for mux in
+        [Mux::chunked(), Mux::chunked().with_threshold(40), Mux::interleaved(), Mux::partitioned()]
+            .into_iter()
+            .chain(rings())
+    {
+        let preset = Preset::default().with_mux(mux).unwrap();
+        let mut encoder = Encoder::new(Vec::new(), &preset);
+        write(&mut encoder, 50_000);
+        let bytes = encoder.reset(Vec::with_capacity(1 << 16));
+        let mut decoder = Decoder::new(&bytes[..], &preset);
+        read(&mut decoder, 50_000);
+        let again = measure(|| {
+            decoder.reset(&bytes);
+            assert_eq!(write(&mut encoder, 50_000), read(&mut decoder, 50_000));
+        });
+        assert_eq!(again.count_total, 0, "{mux:?}");
+    }
+}
+
+/// Sends `count` bins through a pipe, and checks each end's memory.
+fn stream(count: usize, most_bytes: u64) {
+    let _alone = THREADS.lock();
+    for preset in rings().map(|mux| Preset::wide().with_mux(mux).unwrap()) {
+        let ((reader, writer), start) = (std::io::pipe().unwrap(), std::time::Instant::now());
+        let peaks = std::thread::scope(|scope| {
+            let sender = scope.spawn(|| {
+                measure(|| _ = write(&mut Encoder::new(WriteOutput::new(writer), &preset), count))
+            });
+            let receiver =
+                measure(|| _ = read(&mut Decoder::new(ReadInput::new(reader), &preset), count));
+            [sender.join().unwrap().bytes_max, receiver.bytes_max]
+        });
+        println!(
+            "{count} bins, {}: {peaks:?} bytes at most, {:.1?}",
+            preset.mux().kind().name(),
+            start.elapsed()
+        );
+        assert!(peaks.iter().all(|&peak| peak < most_bytes), "{peaks:?}");
+    }
+}
+
+#[test]
+fn streaming_takes_less_memory_than_the_stream() {
+    stream(12_000_000, 500_000);
+}
+
+#[test]
+#[ignore = "takes a minute"]
+fn a_billion_bins_take_no_more() {
+    stream(100_000_000, 500_000);
+    stream(1_000_000_000, 500_000);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_drop_at_any_point_leaves_no_worker() {
+    let _alone = THREADS.lock();
+    let workers = || {
+        let names = std::fs::read_dir("/proc/self/task")
+            .unwrap()
+            .flatten()
+            .map(|task| std::fs::read(task.path().join("comm")));
+        names.flatten().filter(|name| name == b"pipecoder\n").count()
+    };
+    let (preset, mut rng) = (Preset::fast(), fastrand::Rng::with_seed(2));
+    let mut whole = Encoder::with_threads(Vec::new(), &preset, 3).unwrap();
+    write(&mut whole, 600_000);
+    assert_eq!(workers(), 2);
+    let bytes = whole.into_output();
+    for _ in 0..100 {
+        let mut encoder = Encoder::with_threads(Vec::new(), &preset, rng.usize(2..5)).unwrap();
+        let mut decoder = Decoder::with_threads(&bytes[..], &preset, rng.usize(2..5)).unwrap();
+        for _ in 0..rng.usize(..100_000) {
+            let odds = Probability::new(rng.u16(..));
+            encoder.encode_with(odds, decoder.decode_with(odds));
+        }
+    }
+    // The system may list a thread for a moment after it is joined.
+    assert!((0..500).any(|_| {
+        std::thread::sleep(std::time::Duration::from_millis(10));
+        workers() == 0
+    }));
+}
