@@ -85,13 +85,28 @@ pub extern "C" fn pipecoder_decoder_free(decoder: Option<Box<pipecoder_decoder>>
 /// fails only for a bad argument. Bad data gives arbitrary bins and shows in the decoder's status.
 #[unsafe(no_mangle)]
 pub extern "C" fn pipecoder_decode(
-    decoder: Option<&mut pipecoder_decoder>,
+    mut decoder: Option<&mut pipecoder_decoder>,
     mut context: Out<u8>,
 ) -> c_int {
-    value(|| {
-        let context = &mut context.contexts(1)?[0];
-        Ok(with!(decoder, |any| any.decode(context)).into())
-    })
+    #[inline(never)]
+    extern "C" fn in_general(
+        decoder: Option<&mut pipecoder_decoder>,
+        mut context: Out<u8>,
+    ) -> c_int {
+        value(|| {
+            let context = &mut context.contexts(1)?[0];
+            Ok(with!(decoder, |any| any.decode(context)).into())
+        })
+    }
+    // The common case calls nothing and cannot panic, and so needs no stack frame.
+    match (decoder.as_deref_mut(), context.context()) {
+        (Some(pipecoder_decoder(Kind::Pipe(pipe))), Some(valid))
+            if pipe.holds_bin(Some(*valid)) =>
+        {
+            pipe.decode(valid).into()
+        }
+        _ => in_general(decoder, context),
+    }
 }
 
 /// Returns the next bin with a probability.
@@ -106,7 +121,16 @@ pub extern "C" fn pipecoder_decode_with(
 /// Returns the next bypass bin.
 #[unsafe(no_mangle)]
 pub extern "C" fn pipecoder_decode_bypass(decoder: Option<&mut pipecoder_decoder>) -> c_int {
-    value(|| Ok(with!(decoder, |any| any.decode_bypass()).into()))
+    #[inline(never)]
+    extern "C" fn in_general(decoder: Option<&mut pipecoder_decoder>) -> c_int {
+        value(|| Ok(with!(decoder, |any| any.decode_bypass()).into()))
+    }
+    match decoder {
+        Some(pipecoder_decoder(Kind::Pipe(pipe))) if pipe.holds_bin(None) => {
+            pipe.decode_bypass().into()
+        }
+        _ => in_general(decoder),
+    }
 }
 
 /// Returns the next `count` bypass bins, up to 32, the first highest.

@@ -3,7 +3,7 @@
 use super::buffers::RawOutput;
 use super::models::{pipecoder_preset, pipecoder_rates};
 use super::pointers::{In, NULL, Out};
-use super::status::{invalid, status, value};
+use super::status::{PIPECODER_OK, invalid, status, value};
 use crate::cost::{Counter, Rates};
 use crate::io::Sink;
 use crate::pipe::Kernel;
@@ -128,14 +128,42 @@ pub extern "C" fn pipecoder_encoder_free(encoder: Option<Box<pipecoder_encoder>>
 /// for a bad argument, and then codes nothing; a full buffer shows at the finish.
 #[unsafe(no_mangle)]
 pub extern "C" fn pipecoder_encode(
-    encoder: Option<&mut pipecoder_encoder>,
+    mut encoder: Option<&mut pipecoder_encoder>,
     mut context: Out<u8>,
     bin: c_int,
 ) -> c_int {
-    status(|| {
-        let context = &mut context.contexts(1)?[0];
-        with!(encoder, |any| any.encode(context, bin != 0))
-    })
+    #[inline(never)]
+    extern "C" fn in_general(
+        encoder: Option<&mut pipecoder_encoder>,
+        mut context: Out<u8>,
+        bin: c_int,
+    ) -> c_int {
+        status(|| {
+            let context = &mut context.contexts(1)?[0];
+            with!(encoder, |any| any.encode(context, bin != 0))
+        })
+    }
+    if let Some(slot) = context.context()
+        && let Some(pipe) = with_room(&mut encoder)
+    {
+        // A copy cannot overlap the encoder, so the compiler knows that there is still room.
+        let mut copy = *slot;
+        pipe.encode(&mut copy, bin != 0);
+        *slot = copy;
+        return PIPECODER_OK;
+    }
+    in_general(encoder, context, bin)
+}
+
+/// The common case, which calls nothing and cannot panic, and so needs no stack frame.
+#[inline(always)]
+fn with_room<'a>(
+    handle: &'a mut Option<&mut pipecoder_encoder>,
+) -> Option<&'a mut pipe::Encoder<RawOutput>> {
+    match &mut handle.as_mut()?.0 {
+        Kind::Pipe(pipe) if pipe.has_room() => Some(pipe),
+        _ => None,
+    }
 }
 
 /// Codes a bin with a probability.
@@ -151,10 +179,18 @@ pub extern "C" fn pipecoder_encode_with(
 /// Codes a bin at even odds.
 #[unsafe(no_mangle)]
 pub extern "C" fn pipecoder_encode_bypass(
-    encoder: Option<&mut pipecoder_encoder>,
+    mut encoder: Option<&mut pipecoder_encoder>,
     bin: c_int,
 ) -> c_int {
-    status(|| with!(encoder, |any| any.encode_bypass(bin != 0)))
+    #[inline(never)]
+    extern "C" fn in_general(encoder: Option<&mut pipecoder_encoder>, bin: c_int) -> c_int {
+        status(|| with!(encoder, |any| any.encode_bypass(bin != 0)))
+    }
+    match with_room(&mut encoder) {
+        Some(pipe) => pipe.encode_bypass(bin != 0),
+        None => return in_general(encoder, bin),
+    }
+    PIPECODER_OK
 }
 
 /// Codes the low `count` bits of `bits`, up to 32, as bypass bins, the highest first.

@@ -81,6 +81,15 @@ impl Out<u8> {
         }
     }
 
+    /// The one context of a call that codes a bin, if it is valid.
+    #[inline(always)]
+    pub(super) fn context(&mut self) -> Option<&mut Context> {
+        // SAFETY: the caller promises null, or an initialised byte for us alone. `Context` is a
+        // transparent byte, and one that is out of range goes no further.
+        let context = unsafe { self.0.cast::<Context>().as_mut() };
+        context.filter(|context| usize::from(context.state()) < Context::STATES)
+    }
+
     #[inline(always)]
     pub(super) fn contexts(&mut self, count: usize) -> Result<&mut [Context]> {
         // SAFETY: the caller promises `count` initialised bytes for us alone.

@@ -97,16 +97,29 @@ impl<I: Input> Decoder<I> {
         }
     }
 
+    /// Whether the next bin with a context, or else the next bypass bin, needs no refill.
+    #[cfg(feature = "capi")]
+    #[inline(always)]
+    pub(crate) fn holds_bin(&self, context: Option<Context>) -> bool {
+        let step = |context: Context| self.allocator.decode_steps[usize::from(context.to_byte())];
+        let coder = context.map_or(BYPASS, |context| step(context).coder.into());
+        self.reader.pending.queues[coder] != queue::EMPTY
+    }
+
     /// The next `count` bypass bins, the first lowest, when the queue holds fewer.
     #[cold]
     #[inline(never)]
     fn bypass_across_refills(&mut self, count: u32) -> u64 {
         let (mut bins, mut have, mut queue) = (0, 0, self.reader.pending.queues[BYPASS]);
-        while have + queue::len(queue) < count {
-            bins |= (queue ^ 1 << queue::len(queue)) << have;
-            have += queue::len(queue);
+        loop {
+            let held = queue::len(queue);
+            bins |= (queue ^ 1 << held) << have;
+            have += held;
             self.reader.pending.queues[BYPASS] = queue::EMPTY;
-            queue = self.reader.refill(BYPASS);
+            queue = self.reader.refill_inline(BYPASS);
+            if queue >> (count - have) != 0 {
+                break;
+            }
         }
         self.reader.pending.queues[BYPASS] = queue >> (count - have);
         bins | queue << have
@@ -141,8 +154,9 @@ impl<I: Input> BinDecoder for Decoder<I> {
             0 => bins = self.bypass_across_refills(count),
             rest => self.reader.pending.queues[BYPASS] = rest,
         }
-        if count <= 8 {
-            return u32::from(REVERSED[usize::from(bins as u8)]) >> (8 - count);
+        let reversed = |byte: u64| u32::from(REVERSED[usize::from(byte as u8)]);
+        if count <= 16 {
+            return (reversed(bins) << 8 | reversed(bins >> 8)) >> (16 - count);
         }
         (bins as u32).reverse_bits() >> (32 - count)
     }

@@ -120,6 +120,13 @@ impl<O: Output> Encoder<O> {
         }
     }
 
+    /// Whether the next bin is only a store.
+    #[cfg(feature = "capi")]
+    #[inline(always)]
+    pub(crate) fn has_room(&self) -> bool {
+        self.block.len < BLOCK
+    }
+
     fn push_batch(&mut self, models: Models, bins: &[bool]) {
         let mut start = 0;
         while start < bins.len() {

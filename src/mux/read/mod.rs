@@ -104,7 +104,7 @@ impl<I: Source> Reader<I> {
     }
 
     #[inline(always)]
-    fn refill_inline(&mut self, index: usize) -> u64 {
+    pub fn refill_inline(&mut self, index: usize) -> u64 {
         let (coder, feed) = (&self.coders[index], &mut self.feed);
         let bins = match &mut self.demux {
             Demux::Narrow(narrow) => narrow.refill_quickly(index, coder, feed),
