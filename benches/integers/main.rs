@@ -14,7 +14,7 @@ type Write = Box<dyn Fn(&mut Encoder<Vec<u8>>, &[u64]) -> Result<()>>;
 type Read = Box<dyn Fn(&mut Decoder<&[u8]>, &mut [u64]) -> Result<()>>;
 
 struct Case {
-    name: &'static str,
+    name: String,
     preset: Preset,
     write: Write,
     read: Read,
@@ -25,7 +25,7 @@ macro_rules! case {
     ($name:expr, $first:expr, |$state:pat_param, $coder:ident, $value:ident| $write:expr, $read:expr) => {{
         let (first, again) = ($first, $first);
         Case {
-            name: $name,
+            name: $name.into(),
             preset: Preset::default(),
             write: Box::new(move |$coder, values| {
                 let $state = &mut first.clone();
@@ -70,7 +70,7 @@ impl<D: BinDecoder> BinDecoder for BinByBin<'_, D> {
 }
 
 fn plain(
-    name: &'static str,
+    name: &str,
     code: impl IntegerCode + Clone + 'static,
     contexts: impl BinContexts + Copy + 'static,
     least: u64,
@@ -83,7 +83,7 @@ fn plain(
     )
 }
 
-fn bin_by_bin(name: &'static str, code: impl IntegerCode + Copy + 'static) -> Case {
+fn bin_by_bin(name: &str, code: impl IntegerCode + Copy + 'static) -> Case {
     case!(
         name,
         code,
@@ -114,7 +114,7 @@ fn in_rounds(order: u32) -> Result<Case> {
             Ok(())
         })
     });
-    Ok(Case { name: "Rice in rounds", preset: Preset::default(), write, read })
+    Ok(Case { name: "Rice in rounds".into(), preset: Preset::default(), write, read })
 }
 
 /// The codes, with parameters that suit `values`.
@@ -166,7 +166,7 @@ fn cases(values: &[u64]) -> Result<Vec<Case>> {
             )
         },
         Case {
-            name: "Runs and levels, contexts",
+            name: "Runs and levels, contexts".into(),
             preset: Preset::default(),
             write: Box::new(move |encoder, block| {
                 runs.encode(encoder, &mut { contexts }, &mut { contexts }, block)
@@ -192,7 +192,7 @@ impl Case {
         };
         decode(&mut decoded);
         assert!(decoded == values, "{}", self.name);
-        let mut group = criterion.benchmark_group(self.name);
+        let mut group = criterion.benchmark_group(&self.name);
         group.throughput(Throughput::Elements(values.len() as u64));
         group.bench_function("encode", |bencher| bencher.iter(|| self.encode(values)));
         group.bench_function("decode", |bencher| bencher.iter(|| decode(&mut decoded)));
@@ -215,14 +215,17 @@ fn main() -> Result<()> {
     let small = sources::geometric(0.9);
     cases(&small)?.iter().for_each(|case| case.time(&mut criterion, &small));
 
-    let (large, rice, exp_golomb) = (sources::geometric(0.998), Rice::new(8)?, ExpGolomb::new(8)?);
-    let suffixes = [
-        plain("Rice 8", rice, Bypass, 0),
-        bin_by_bin("Rice 8, bin by bin", rice),
-        plain("Exp-Golomb 8", exp_golomb, Bypass, 0),
-        bin_by_bin("Exp-Golomb 8, bin by bin", exp_golomb),
-    ];
-    suffixes.iter().for_each(|case| case.time(&mut criterion, &large));
+    for order in [4, 8, 12] {
+        let values = sources::geometric(1.0 - 0.5f64.powi(order as i32 + 1));
+        let (rice, exp_golomb) = (Rice::new(order)?, ExpGolomb::new(order)?);
+        let suffixes = [
+            plain(&format!("Rice {order}"), rice, Bypass, 0),
+            bin_by_bin(&format!("Rice {order}, bin by bin"), rice),
+            plain(&format!("Exp-Golomb {order}"), exp_golomb, Bypass, 0),
+            bin_by_bin(&format!("Exp-Golomb {order}, bin by bin"), exp_golomb),
+        ];
+        suffixes.iter().for_each(|case| case.time(&mut criterion, &values));
+    }
     criterion.final_summary();
     Ok(())
 }

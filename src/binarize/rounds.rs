@@ -7,10 +7,14 @@ use alloc::{vec, vec::Vec};
 
 /// The unary bins that have contexts.
 const ROUNDS: u32 = 12;
+/// Neighbours take turns among this many contexts, so that none waits for the update before.
+const LANES: usize = 4;
 const ESCAPE: ExpGolomb = ExpGolomb { order: 0 };
 
-/// Codes a slice of values whose *classes* are known up front. Each class has a Rice order and
-/// contexts of its own. It carries every `u32`.
+/// Codes a slice of values whose *classes* are known up front. Each class has a Rice order, and
+/// for each round four contexts, which the places take in turn.
+///
+/// It carries every `u32`.
 ///
 /// Round r has a bin for each value whose quotient is at least r, which says whether it is more.
 /// After 12 rounds come the remaining quotients in Exp-Golomb, and then all remainders. A decoder
@@ -33,9 +37,9 @@ const ESCAPE: ExpGolomb = ExpGolomb { order: 0 };
 pub struct RiceRounds {
     /// By class.
     orders: Vec<u8>,
-    /// By round, then class.
+    /// By round, class and lane.
     contexts: Vec<Context>,
-    /// The values that are in this round: their places, and their classes with their bins.
+    /// The values that are in this round: their places, and their contexts with their bins.
     places: Vec<usize>,
     pairs: Vec<(u16, bool)>,
     /// A decoder's remainders.
@@ -49,7 +53,7 @@ impl RiceRounds {
         if !(1..=256).contains(&orders.len()) || orders.iter().any(|&order| order > 31) {
             return Err(bad_parameter("a code in rounds needs 1 to 256 orders, each at most 31"));
         }
-        let contexts = vec![Context::default(); ROUNDS as usize * orders.len()];
+        let contexts = vec![Context::default(); ROUNDS as usize * LANES * orders.len()];
         Ok(Self {
             orders: orders.into(),
             contexts,
@@ -66,8 +70,12 @@ impl RiceRounds {
         places.clear();
         places.extend(0..classes.len());
         pairs.clear();
-        pairs.extend(classes.iter().map(|&class| (class.into(), false)));
-        for (number, contexts) in (0..).zip(contexts.chunks_mut(orders.len())) {
+        pairs.extend(
+            classes.iter().enumerate().map(|(place, &class)| {
+                ((usize::from(class) * LANES + place % LANES) as u16, false)
+            }),
+        );
+        for (number, contexts) in (0..).zip(contexts.chunks_mut(LANES * orders.len())) {
             let (round_places, round_pairs) = (&mut places[..], &mut pairs[..]);
             code(Round { number, orders, contexts, places: round_places, pairs: round_pairs });
             // Apart from the decoding, where a store whose address waits for a bin would stall it.
@@ -102,8 +110,8 @@ impl RiceRounds {
     ) -> Result<()> {
         assert_eq!(classes.len(), values.len(), "each value needs a class");
         self.rounds(classes, |Round { number, orders, contexts, places, pairs }| {
-            for (&place, (class, bin)) in places.iter().zip(&mut *pairs) {
-                *bin = values[place] >> orders[usize::from(*class)] > number;
+            for (&place, (context, bin)) in places.iter().zip(&mut *pairs) {
+                *bin = values[place] >> orders[usize::from(*context) / LANES] > number;
             }
             encoder.encode_pairs(contexts, pairs);
         });

@@ -84,7 +84,7 @@ struct Plane {
     folded: Vec<Vec<i64>>,
     errors: Vec<i64>,
     weights: [i64; 8],
-    /// By parity, class and round.
+    /// By column modulo 8, class and round.
     contexts: Vec<[[u8; 12]; 40]>,
 }
 
@@ -133,9 +133,9 @@ impl Plane {
         let mut items =
             Vec::from_iter(places.map(|x| (x, self.class(guides, x as isize, y as isize), 0)));
         for round in 0..12 {
-            for (_, class, quotient) in items.iter_mut().filter(|item| item.2 == round) {
+            for (x, class, quotient) in items.iter_mut().filter(|item| item.2 == round) {
                 *quotient +=
-                    u32::from(decoder.context(&mut self.contexts[parity][*class][round as usize])?);
+                    u32::from(decoder.context(&mut self.contexts[*x % 8][*class][round as usize])?);
             }
         }
         for (_, _, quotient) in items.iter_mut().filter(|item| item.2 == 12) {
@@ -194,7 +194,7 @@ fn stripe(
 ) -> Option<Vec<u8>> {
     let (rows, is_flat) =
         (vec![vec![0; width]; 8 * length / (width * channels * depth)], decoder.bypass(1)? == 1);
-    let (weights, contexts) = ([0, -20_000, 12_000, 0, 0, 0, 0, 0], vec![[[0; 12]; 40]; 2]);
+    let (weights, contexts) = ([0, -20_000, 12_000, 0, 0, 0, 0, 0], vec![[[0; 12]; 40]; 8]);
     let plane = Plane {
         samples: rows.clone(),
         folded: rows.clone(),
