@@ -99,6 +99,15 @@ pub trait BinDecoder {
         (0..count).fold(0, |value, _| value << 1 | u32::from(self.decode_bypass()))
     }
 
+    /// For the integer codes, and no part of the API: counts bypass bins equal to `bin` and takes
+    /// the one that ends them, or stops at some count above `most`. An engine that cannot see ahead
+    /// takes nothing and returns `None`.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn decode_bypass_run(&mut self, _bin: bool, _most: u32) -> Option<u32> {
+        None
+    }
+
     /// Decodes a terminate bin.
     fn decode_terminate(&mut self) -> bool;
 

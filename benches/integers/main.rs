@@ -39,7 +39,7 @@ macro_rules! case {
     }};
 }
 
-/// Hides the multi-bin call, so that the trait's default takes one bin at a time.
+/// Hides the multi-bin calls, so that the trait's default takes one bin at a time.
 struct BinByBin<'a, D>(&'a mut D);
 
 impl<D: BinDecoder> BinDecoder for BinByBin<'_, D> {

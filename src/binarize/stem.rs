@@ -150,7 +150,14 @@ fn read_stem<S: Stem>(
             return None;
         }
     }
-    // An engine cannot peek, but the word has at least a zero and a suffix left. Taking that many
+    if let Some(run) = decoder.decode_bypass_run(S::DEEPER, max_depth) {
+        return (depth + run <= max_depth).then_some(Opening {
+            depth: depth + run,
+            head: 0,
+            head_bits: 0,
+        });
+    }
+    // This engine cannot peek, but the word has at least a zero and a suffix left. Taking that many
     // bins at once usually finds the end of the stem without a branch on each bin.
     loop {
         let count = (1 + stem.fewest_bits(depth)).min(32);

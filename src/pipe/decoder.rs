@@ -162,6 +162,25 @@ impl<I: Input> BinDecoder for Decoder<I> {
     }
 
     #[inline(always)]
+    fn decode_bypass_run(&mut self, bin: bool, most: u32) -> Option<u32> {
+        let (mut bins, mut earlier) = (self.reader.pending.queues[BYPASS], 0);
+        loop {
+            let run = if bin { bins.trailing_ones() } else { bins.trailing_zeros() };
+            let rest = (bins >> 1).unbounded_shr(run);
+            self.reader.pending.queues[BYPASS] = rest;
+            if rest != 0 {
+                return Some(earlier + run);
+            }
+            self.reader.pending.queues[BYPASS] = queue::EMPTY;
+            earlier += queue::len(bins);
+            if earlier > most {
+                return Some(earlier);
+            }
+            bins = self.reader.refill(BYPASS);
+        }
+    }
+
+    #[inline(always)]
     fn decode_terminate(&mut self) -> bool {
         self.reader.next(self.allocator.terminate)
     }

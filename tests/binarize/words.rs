@@ -154,4 +154,7 @@ fn an_endless_prefix_stops_at_the_limit() {
     let mut reader = BitReader::new(&ones[..]);
     assert_eq!(Unary.decode_bypass(&mut reader).unwrap_err().kind(), ErrorKind::Corrupt);
     assert_eq!(reader.bits(), u64::from(MAX_PREFIX) + 1);
+    let mut decoder = pipecoder::pipe::Decoder::new(&ones[..], &Default::default());
+    assert_eq!(Unary.decode_bypass(&mut decoder).unwrap_err().kind(), ErrorKind::Corrupt);
+    assert!(ones.len() - decoder.input().len() <= MAX_PREFIX as usize / 8 + 8);
 }
