@@ -7,11 +7,12 @@ mod race;
 #[path = "../src/bin/pipecoder/compare/traces.rs"]
 mod traces;
 
-use criterion::{Criterion, Throughput, criterion_group, criterion_main};
+use criterion::{Criterion, Throughput};
 use pipecoder::pipe::Kernel;
 use pipecoder::trace::Trace;
 
-fn engines(criterion: &mut Criterion) {
+fn main() {
+    let mut criterion = Criterion::default().configure_from_args();
     let trace = match std::env::var_os("PIPECODER_TRACE") {
         Some(path) => {
             Trace::parse(&std::fs::read(path).expect("PIPECODER_TRACE names a file")).unwrap()
@@ -31,7 +32,5 @@ fn engines(criterion: &mut Criterion) {
             })
         });
     }
+    criterion.final_summary();
 }
-
-criterion_group!(benches, engines);
-criterion_main!(benches);

@@ -1,6 +1,11 @@
 //! Builds the loops around the C peers, which `./fetch` has put in `third-party/`.
 
 fn main() {
+    // Linting needs nothing to link.
+    println!("cargo::rerun-if-env-changed=PEERS_LINT_ONLY");
+    if std::env::var_os("PEERS_LINT_ONLY").is_some() {
+        return;
+    }
     let ffmpeg = "third-party/ffmpeg";
     assert!(std::path::Path::new("third-party/complete").exists(), "run benches/peers/fetch first");
     cc::Build::new()

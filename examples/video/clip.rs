@@ -2,9 +2,11 @@
 
 use crate::Outcome;
 use crate::picture::Picture;
+use std::cell::Cell;
+use std::io::Read;
 use y4m::Colorspace::{C420, C420jpeg, C420mpeg2, C420paldv};
 
-/// Most samples in a picture, and in a clip, which is held whole.
+/// Most samples in a picture, and most bytes in a clip, which is held whole.
 const MAX_PICTURE: usize = 1 << 26;
 const MAX_CLIP: usize = 1 << 30;
 
@@ -47,23 +49,13 @@ impl Clip {
         clip
     }
 
-    pub fn read(mut file: impl std::io::BufRead) -> Outcome<Self> {
-        let header =
-            file.fill_buf()?.split(|&byte| byte == b'\n').next().unwrap_or_default().to_vec();
-        // The reader multiplies these before it checks them.
-        let side = |tag: u8| {
-            let field = header
-                .split(|&byte| byte == b' ')
-                .skip(1)
-                .filter(|field| field.first() == Some(&tag))
-                .last()?;
-            str::from_utf8(&field[1..]).ok()?.parse::<usize>().ok()
-        };
-        let area = side(b'W').zip(side(b'H')).ok_or("no Y4M header with a width and a height")?;
-        if !(1..=MAX_PICTURE).contains(&area.0.saturating_mul(area.1)) {
-            return Err(format!("a picture has 1 to {MAX_PICTURE} samples").into());
+    pub fn read(file: impl Read) -> Outcome<Self> {
+        let mut bytes = Vec::new();
+        if file.take(MAX_CLIP as u64 + 1).read_to_end(&mut bytes)? > MAX_CLIP {
+            return Err(format!("a clip has at most {MAX_CLIP} bytes").into());
         }
-        let mut reader = y4m::decode(file)?;
+        let (rest, (width, height)) = (Cell::new(&bytes[..]), size_in_header(&bytes)?);
+        let mut reader = y4m::decode(Shared(&rest))?;
         if !matches!(reader.get_colorspace(), C420 | C420jpeg | C420mpeg2 | C420paldv) {
             return Err(format!(
                 "the clip is {:?}; only 8-bit 4:2:0 is coded",
@@ -71,28 +63,18 @@ impl Clip {
             )
             .into());
         }
-        let mut clip =
-            Self { width: reader.get_width(), height: reader.get_height(), pictures: Vec::new() };
-        let widths = [clip.width, clip.width.div_ceil(2), clip.width.div_ceil(2)];
-        loop {
-            match reader.read_frame() {
-                Err(y4m::Error::EOF) if !clip.pictures.is_empty() => return Ok(clip),
-                Err(error) => return Err(error.into()),
-                Ok(_)
-                    if clip
-                        .pictures
-                        .iter()
-                        .take(1)
-                        .any(|first| first.0[0].samples.len() * clip.pictures.len() > MAX_CLIP) =>
-                {
-                    return Err(format!("a clip has at most {MAX_CLIP} samples").into());
-                }
-                Ok(frame) => {
-                    let planes = [frame.get_y_plane(), frame.get_u_plane(), frame.get_v_plane()];
-                    clip.push(|plane, x, y| planes[plane][y * widths[plane] + x]);
-                }
-            }
+        let (mut clip, chroma_width) =
+            (Self { width, height, pictures: Vec::new() }, width.div_ceil(2));
+        while clip.pictures.is_empty() || !rest.get().is_empty() {
+            let number = clip.pictures.len();
+            let frame =
+                reader.read_frame().map_err(|error| format!("picture {number}: {error}"))?;
+            let planes = [frame.get_y_plane(), frame.get_u_plane(), frame.get_v_plane()];
+            clip.push(|plane, x, y| {
+                planes[plane][y * if plane == 0 { width } else { chroma_width } + x]
+            });
         }
+        Ok(clip)
     }
 
     /// The luma PSNR of `coded`, in dB.
@@ -106,5 +88,31 @@ impl Clip {
             sum += source.zip(coded).map(|(&a, &b)| f64::from(a.abs_diff(b)).powi(2)).sum::<f64>();
         }
         10.0 * (255.0 * 255.0 * (self.width * self.height * coded.len()) as f64 / sum).log10()
+    }
+}
+
+/// The Y4M reader multiplies the sides before it checks them, so they are checked here.
+fn size_in_header(file: &[u8]) -> Outcome<(usize, usize)> {
+    let header = file.split(|&byte| byte == b'\n').next().unwrap_or_default();
+    let side = |tag: u8| {
+        let field =
+            header.split(|&byte| byte == b' ').rfind(|field| field.first() == Some(&tag))?;
+        str::from_utf8(&field[1..]).ok()?.parse::<usize>().ok()
+    };
+    let (width, height) =
+        side(b'W').zip(side(b'H')).ok_or("no Y4M header with a width and a height")?;
+    if !(1..=MAX_PICTURE).contains(&width.saturating_mul(height)) {
+        return Err(format!("a picture has 1 to {MAX_PICTURE} samples").into());
+    }
+    Ok((width, height))
+}
+
+/// A reader whose owner can see what is left, to tell a clip's end from a picture cut short.
+struct Shared<'a>(&'a Cell<&'a [u8]>);
+
+impl Read for Shared<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+        let mut rest = self.0.get();
+        rest.read(buffer).inspect(|_| self.0.set(rest))
     }
 }

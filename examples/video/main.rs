@@ -1,9 +1,11 @@
 //! A small lossy video codec that runs on every engine:
 //!
-//!     cargo run --release --example video -- [CLIP.y4m [QP]]
+//! ```text
+//! cargo run --release --example video -- [CLIP.y4m [QP]]
+//! ```
 //!
-//! It codes whole pictures from the one before, in parallel slices. A last picture that is cut
-//! short is left out. Start reading at `macroblock.rs` and `slice.rs`.
+//! It predicts each picture from the one before, in parallel slices. Start reading at
+//! `macroblock.rs` and `slice.rs`.
 
 mod clip;
 mod macroblock;
@@ -79,7 +81,7 @@ fn run() -> Outcome {
     let mut arguments = std::env::args_os().skip(1);
     let clip = match arguments.next() {
         Some(path) => {
-            let read = || Clip::read(std::io::BufReader::new(std::fs::File::open(&path)?));
+            let read = || Clip::read(std::fs::File::open(&path)?);
             read().map_err(|error| format!("{}: {error}", path.display()))?
         }
         None => Clip::generated(),
@@ -144,4 +146,54 @@ fn main() -> ExitCode {
         },
         |()| ExitCode::SUCCESS,
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn y4m(width: usize, height: usize, tags: &str) -> Vec<u8> {
+        let mut file = format!("YUV4MPEG2 W{width} H{height} F25:1{tags}\n").into_bytes();
+        for time in 0..3 {
+            let count = width * height + 2 * width.div_ceil(2) * height.div_ceil(2);
+            file.extend(b"FRAME Xnote\n");
+            file.extend((0..count).map(|at| (at % width * 5 + at / width * time) as u8));
+        }
+        file
+    }
+
+    #[test]
+    fn odd_sizes_and_extra_tags_decode_to_the_encoders_pictures() {
+        let (preset, tags) =
+            (Preset::default(), " Ip A1:1 C420mpeg2 XYSCSS=420MPEG2 XCOLORRANGE=FULL");
+        for (width, height, qp, least_psnr) in
+            [(1, 1, 22, 38.0), (33, 97, 0, 55.0), (17, 5, 51, 15.0)]
+        {
+            let clip = Clip::read(&y4m(width, height, tags)[..]).unwrap();
+            assert!(clip.pictures == Clip::read(&y4m(width, height, "")[..]).unwrap().pictures);
+            let (stream, pictures) = encode(&preset, &clip, qp, &Rates::of(&preset)).unwrap();
+            assert!(
+                decode(&preset, &stream, &first_reference(&clip), qp, true).unwrap() == pictures
+            );
+            assert!(clip.psnr(&pictures) > least_psnr);
+        }
+    }
+
+    #[test]
+    fn bad_clips_name_their_cause() {
+        let whole = y4m(8, 8, "");
+        let huge = b"YUV4MPEG2 W99999999999 H99999999999 F1:1\n";
+        let cases = [
+            (&whole[..whole.len() - 1], "picture 2"),
+            (&y4m(8, 8, " C444"), "4:2:0"),
+            (huge, "samples"),
+            (b"", "header"),
+        ];
+        for (file, cause) in cases {
+            assert!(
+                Clip::read(file).is_err_and(|error| error.to_string().contains(cause)),
+                "{cause}"
+            );
+        }
+    }
 }

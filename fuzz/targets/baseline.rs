@@ -61,6 +61,6 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let _ = match data.split_first().map(|(kind, rest)| (kind % 3, rest.split_first_chunk())) {
         Some((0, Some((head, rest)))) => letters(head, rest),
         Some((1, Some((head, rest)))) => enumerative(head, rest),
-        _ => Ok(drop(engine::check(&MultiplicationFree, max_encoded_len, data))),
+        _ => return drop(engine::check(&MultiplicationFree, max_encoded_len, data)),
     };
 });

@@ -5,8 +5,8 @@
 mod integers;
 
 use integers::{Codes, Side};
-use pipecoder::{BinDecoder, BinEncoder};
 use pipecoder::binarize::{BitReader, BitWriter, Bypass, RiceRounds, RunLevel, UniversalCode};
+use pipecoder::{BinDecoder, BinEncoder};
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let Some((&[number, parameter, contexts], bytes)) = data.split_first_chunk() else { return };
@@ -33,14 +33,17 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let (runs, mut block) =
         (RunLevel::new(UniversalCode::ALL[usize::from(number) % 6]), vec![0; parameter.into()]);
     let mut reader = BitReader::new(bytes);
-    if runs.decode(&mut reader, &mut Bypass, &mut Bypass, &mut block).is_ok() && reader.error().is_none() {
+    if runs.decode(&mut reader, &mut Bypass, &mut Bypass, &mut block).is_ok()
+        && reader.error().is_none()
+    {
         assert_eq!(runs.length(&block), reader.bits());
     }
     let (rounds, classes) =
         (RiceRounds::new(&[parameter % 32, contexts % 32]).unwrap(), [0, 1, 1, 0, 1]);
     let (mut values, mut reader, mut writer) =
         ([0; 5], BitReader::new(bytes), BitWriter::new(Vec::new()));
-    if rounds.clone().decode(&mut reader, &classes, &mut values).is_ok() && reader.error().is_none() {
+    if rounds.clone().decode(&mut reader, &classes, &mut values).is_ok() && reader.error().is_none()
+    {
         rounds.clone().encode(&mut writer, &classes, &values).unwrap();
         assert_eq!(writer.bits(), reader.bits());
     }

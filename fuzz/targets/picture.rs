@@ -49,7 +49,8 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let Some(file) = data.split_first_chunk().and_then(|(&head, body)| file_of(head, body)) else {
         return;
     };
-    let choice = if data.len() % 2 == 0 { Choice::M } else { Choice::Pipe(Default::default()) };
+    let choice =
+        if data.len().is_multiple_of(2) { Choice::M } else { Choice::Pipe(Default::default()) };
     let (mut packed, mut restored) = (Vec::new(), Vec::new());
     container::pack(&file[..], &mut packed, &choice, |_| {}).unwrap();
     container::unpack(&packed[..], &mut restored, u64::MAX).unwrap();

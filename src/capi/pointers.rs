@@ -30,9 +30,11 @@ fn check<T>(start: *const T, count: usize) -> Result<bool> {
 impl<T> In<T> {
     /// `count` must be the one that the caller gave for this array.
     pub(super) fn items(&self, count: usize) -> Result<&[T]> {
+        if !check(self.0, count)? {
+            return Ok(&[]);
+        }
         // SAFETY: the caller promises `count` items, and `check` covers null, alignment and size.
-        check(self.0, count)
-            .map(|any| if any { unsafe { slice::from_raw_parts(self.0, count) } } else { &[] })
+        Ok(unsafe { slice::from_raw_parts(self.0, count) })
     }
 
     pub(super) fn address(&self, count: usize) -> Result<*const T> {

@@ -96,8 +96,8 @@ fn log2(value: u32) -> u64 {
     let (mut mantissa, mut log) = (u64::from(value) << (30 - value.ilog2()), value.ilog2().into());
     for _ in 0..ONE_BIT.ilog2() {
         mantissa = (mantissa * mantissa) >> 30;
-        log = 2 * log + (mantissa >> 31);
-        mantissa >>= mantissa >> 31;
+        let carry = mantissa >> 31;
+        (log, mantissa) = (2 * log + carry, mantissa >> carry);
     }
     log
 }

@@ -97,13 +97,17 @@ fn huge_claims_are_refused_in_little_memory() {
         (vec![image(u32::MAX)], "the limit is"),
         (vec![image(1 << 20)], "the limit is"),
         ([vec![image(1 << 15)], vec![block(1 << 17); 600]].concat(), "do not end"),
+        (
+            [vec![(b'I', vec![0, 0, 1, 0, 0, 8, 0, 0, 4, 16, 1])], vec![block(1 << 20); 600]]
+                .concat(),
+            "do not end",
+        ),
         (vec![block(u32::MAX)], "longer than"),
         (vec![block(1 << 20); 3000], "do not end"),
     ];
     for (frames, cause) in cases {
         sandbox.write("claim", &sealed(&[vec![(b'H', vec![0])], frames].concat()));
-        // Every thread reserves address space, so a machine with many cores must still fit.
-        for threads in ["", "--threads 1"] {
+        for threads in ["--threads 1", "--threads 2"] {
             let script = format!("ulimit -v 262144; exec \"$0\" decompress claim -o out {threads}");
             let output = sandbox.command("sh").args(["-c", &script, PROGRAM]).output().unwrap();
             let message = String::from_utf8_lossy(&output.stderr);

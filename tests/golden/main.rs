@@ -166,8 +166,11 @@ fn the_worked_example() {
         (0, true),
         (15, false),
     ];
-    let expected: [(Mux, &[u8]); 3] =
-        [(Mux::chunked(), &[0]), (Mux::interleaved(), &[0]), (Mux::partitioned(), &[0])];
+    let expected: [(Mux, &[u8]); 3] = [
+        (Mux::chunked(), &[0x05, 0x05, 0x00]),
+        (Mux::interleaved(), &[0x4D]),
+        (Mux::partitioned(), &[1, 0, 1, 1, 0, 0, 0, 0, 0x05, 0x00, 0x05]),
+    ];
     for (mux, bytes) in expected {
         let mut encoder =
             Preset::named("systematic").unwrap().with_mux(mux).unwrap().encoder(Vec::new());
@@ -175,7 +178,7 @@ fn the_worked_example() {
             encoder.encode(&mut Context::new(state, false).unwrap(), bin)
         });
         encoder.finish().unwrap();
-        println!("{:02X?} {bytes:?}", encoder.output());
+        assert_eq!(encoder.output(), bytes);
     }
 }
 

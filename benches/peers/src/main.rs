@@ -33,10 +33,10 @@ fn peers(trace: &Trace) -> pipecoder::Result<Vec<Entry<'_>>> {
 
 fn main() -> Outcome {
     let arguments = Vec::from_iter(std::env::args().skip(1));
-    let (folder, mode) = match &Vec::from_iter(arguments.iter().map(String::as_str))[..] {
-        &[folder] => (folder, "peers"),
-        &[folder, mode] => (folder, mode),
-        &["repeat", file, name, encodes, decodes] => {
+    let (folder, mode) = match Vec::from_iter(arguments.iter().map(String::as_str))[..] {
+        [folder] => (folder, "peers"),
+        [folder, mode] => (folder, mode),
+        ["repeat", file, name, encodes, decodes] => {
             return repeat(file, name, encodes.parse()?, decodes.parse()?);
         }
         _ => return Err(USAGE.into()),

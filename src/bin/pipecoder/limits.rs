@@ -4,8 +4,9 @@
 pub const MAX_TRACE_FILE: usize = u32::MAX as usize;
 /// Most bytes in a file that `compare` codes, or that `compress` treats as an image.
 pub const MAX_WHOLE_FILE: usize = 1 << 30;
-/// Most pixels along a side of an image.
-pub const MAX_IMAGE_SIDE: u32 = 1 << 20;
+/// Most pixels across an image, which bounds a thread's memory, and most down it.
+pub const MAX_IMAGE_WIDTH: u32 = 1 << 16;
+pub const MAX_IMAGE_HEIGHT: u32 = 1 << 24;
 /// Most bytes in an image's pixels.
 pub const MAX_RASTER: u64 = 1 << 30;
 /// Most bytes in a frame of the container.

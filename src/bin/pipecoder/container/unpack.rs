@@ -15,8 +15,15 @@ use std::io::{Read, Write};
 pub fn unpack(input: impl Read, output: &mut dyn Write, limit: u64) -> Result<()> {
     let mut reader = FrameReader::new(input)?;
     let choice = settings::parse_header(&reader.read()?)?;
-    let mut unpacker =
-        Unpacker { choice, output, limit, length: 0, checksum: Hasher::new(), group: Vec::new() };
+    let mut unpacker = Unpacker {
+        choice,
+        output,
+        limit,
+        length: 0,
+        checksum: Hasher::new(),
+        group: Vec::new(),
+        group_len: 2,
+    };
     loop {
         let frame = reader.read()?;
         match frame.kind {
@@ -29,7 +36,7 @@ pub fn unpack(input: impl Read, output: &mut dyn Write, limit: u64) -> Result<()
                 }
                 unpacker.announce(length as u64)?;
                 unpacker.group.push(frame);
-                if unpacker.group.len() == group_len() {
+                if unpacker.group.len() == unpacker.group_len {
                     unpacker.write_bytes()?;
                 }
             }
@@ -45,6 +52,8 @@ struct Unpacker<'a> {
     checksum: Hasher,
     /// Blocks that are read and not decoded.
     group: Vec<Frame>,
+    /// It grows only as groups prove sound, so a false claim is found out in little memory.
+    group_len: usize,
 }
 
 impl Unpacker<'_> {
@@ -67,6 +76,7 @@ impl Unpacker<'_> {
         };
         let blocks: Vec<_> = self.group.par_drain(..).map(decode).collect::<Result<_>>()?;
         blocks.iter().for_each(|block| self.checksum.update(block));
+        self.group_len = (2 * blocks.len()).min(group_len()).max(self.group_len);
         Ok(blocks)
     }
 
@@ -82,7 +92,7 @@ impl Unpacker<'_> {
         let (model, mut left) = (Model::Rows(layout), layout.raster_len() as usize);
         let mut idat = (wrapping == Wrapping::Idat).then(|| IdatWriter::new(layout));
         while left > 0 {
-            while left > 0 && self.group.len() < group_len() {
+            while left > 0 && self.group.len() < self.group_len {
                 let (frame, length) = (reader.read()?, left.min(model.block_len()));
                 if block_length(&frame)? != length {
                     return Err(corrupt("a stripe has a wrong length"));

@@ -1,6 +1,6 @@
 //! How an image's samples lie in its rows of bytes.
 
-use crate::limits::{MAX_IMAGE_SIDE, MAX_RASTER};
+use crate::limits::{MAX_IMAGE_HEIGHT, MAX_IMAGE_WIDTH, MAX_RASTER};
 use pipecoder::{Error, ErrorKind, Result};
 
 /// Enough pixels that a stripe's fresh start costs little.
@@ -25,11 +25,11 @@ impl Layout {
             return Err(Error::new(ErrorKind::Corrupt, "an image has an impossible size or depth"));
         }
         let too_large = || {
-            let limit = format!("{MAX_IMAGE_SIDE} pixels a side and {MAX_RASTER} bytes");
+            let limit = format!("{MAX_IMAGE_WIDTH} x {MAX_IMAGE_HEIGHT} and {MAX_RASTER} bytes");
             let message = format!("an image has {width} x {height} pixels; the limit is {limit}");
             Err(Error::formatted(ErrorKind::LimitExceeded, message))
         };
-        if width.max(height) > MAX_IMAGE_SIDE {
+        if width > MAX_IMAGE_WIDTH || height > MAX_IMAGE_HEIGHT {
             return too_large();
         }
         let width = width.next_multiple_of((8 / u32::from(depth)).max(1));

@@ -8,7 +8,7 @@ use std::ops::Range;
 pub const FONT: &str = "sans-serif";
 
 /// Colours that stay apart for colour-blind readers too.
-const COLOURS: [(u8, u8, u8); 7] = [
+const COLOURS: [(u8, u8, u8); 8] = [
     (0, 114, 178),
     (213, 94, 0),
     (0, 158, 115),
@@ -16,6 +16,7 @@ const COLOURS: [(u8, u8, u8); 7] = [
     (230, 159, 0),
     (86, 180, 233),
     (0, 0, 0),
+    (150, 150, 150),
 ];
 
 pub type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
@@ -51,8 +52,8 @@ pub enum Mark {
     Line,
     LineWithDots,
     Bars,
-    /// Dots with the series' name beside them, in place of a legend.
-    NamedDots,
+    /// Rings of three sizes in turn, so that neighbours in one place both show.
+    Rings,
 }
 
 pub struct Series {
@@ -74,9 +75,8 @@ impl Chart {
         let values = self.series.iter().flat_map(|series| &series.points).map(pick);
         let (low, high) =
             values.fold((0.0f64, 1e-9f64), |(low, high), value| (low.min(value), high.max(value)));
-        let has_names = self.series.iter().any(|series| series.mark == Mark::NamedDots);
-        let margin = (high.min(most) - low) * if has_names { 0.2 } else { 0.03 };
-        low - if low < 0.0 { margin / 3.0 } else { 0.0 }..high.min(most) + margin
+        let margin = (high.min(most) - low) * 0.05;
+        low - if low < 0.0 { margin } else { 0.0 }..high.min(most) + margin
     }
 
     pub fn draw(&self, area: &Area) -> Drawn {
@@ -100,23 +100,25 @@ impl Chart {
             .draw()?;
         for (index, Series { name, mark, points }) in self.series.iter().enumerate() {
             let (colour, name) = (colour(index), printable(name));
-            let points = points.iter().map(|&(x, y)| (x, y.min(2.0 * self.y_most)));
+            let (shown, points) =
+                (|point: &(f64, f64)| point.1 <= self.y_most, points.iter().copied());
             let drawn = match mark {
-                Mark::NamedDots => {
-                    let label =
-                        || Text::new(name.clone(), (9, -6), (FONT, 16).into_font().color(&colour));
-                    chart.draw_series(points.map(|point| {
-                        EmptyElement::at(point) + Circle::new((0, 0), 5, colour.filled()) + label()
-                    }))?;
-                    continue;
+                Mark::Rings => {
+                    let radius = 5 + 3 * (index % 3) as i32;
+                    chart.draw_series(
+                        points.map(|point| Circle::new(point, radius, colour.stroke_width(3))),
+                    )?
                 }
                 Mark::Bars => chart.draw_series(points.map(|(x, y)| {
                     Rectangle::new([(x - 0.4, 0.0), (x + 0.4, y)], colour.filled())
                 }))?,
                 _ => {
-                    let dots = if *mark == Mark::Line { 0 } else { 3 };
+                    let dots = points.filter(|_| *mark == Mark::LineWithDots);
+                    chart.draw_series(dots.map(|point| Circle::new(point, 3, colour.filled())))?;
+                    let runs = self.series[index].points.split(|point| !shown(point));
+                    let lines = runs.filter(|run| run.len() > 1);
                     chart.draw_series(
-                        LineSeries::new(points, colour.filled().stroke_width(2)).point_size(dots),
+                        lines.map(|run| PathElement::new(run, colour.stroke_width(2))),
                     )?
                 }
             };
@@ -124,9 +126,13 @@ impl Chart {
                 Rectangle::new([(x, y - 2), (x + 16, y + 2)], colour.filled())
             });
         }
-        if self.series.len() > 1 && self.series[0].mark != Mark::NamedDots {
+        if self.series.len() > 1 {
+            let corner = match self.series[0].mark {
+                Mark::Rings => SeriesLabelPosition::LowerRight,
+                _ => SeriesLabelPosition::UpperRight,
+            };
             let mut legend = chart.configure_series_labels();
-            legend.position(SeriesLabelPosition::UpperRight).label_font((FONT, 16));
+            legend.legend_area_size(24).position(corner).label_font((FONT, 16));
             legend.background_style(WHITE.mix(0.9)).border_style(BLACK.mix(0.3)).draw()?;
         }
         Ok(())

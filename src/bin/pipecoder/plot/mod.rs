@@ -202,7 +202,7 @@ fn speed(path: &Path) -> Outcome<String> {
         };
         let series = rows.iter().map(|row| Series {
             name: row.name.clone(),
-            mark: Mark::NamedDots,
+            mark: Mark::Rings,
             points: vec![point(row)],
         });
         Chart {

@@ -149,6 +149,7 @@ impl Sub for &Polynomial {
 impl Mul for &Polynomial {
     type Output = Polynomial;
 
+    #[allow(clippy::suspicious_arithmetic_impl, reason = "a product of polynomials sums terms")]
     fn mul(self, other: Self) -> Polynomial {
         let mut product = vec![IBig::ZERO; self.0.len() + other.0.len()];
         for (power, a) in self.0.iter().enumerate() {
