@@ -80,13 +80,15 @@ impl<O: Output> Encoder<O> {
     }
 
     /// Gives up the output. An unfinished segment is dropped.
-    pub fn into_output(self) -> O {
+    pub fn into_output(mut self) -> O {
+        self.write_all();
         self.output
     }
 
     /// Starts afresh on `output` and returns the old one. An unfinished segment is dropped; the old
     /// output keeps what was written of it.
     pub fn reset(&mut self, output: O) -> O {
+        self.write_all();
         self.back_end.clear();
         self.lengths.clear();
         (self.block.len, self.error) = (0, None);
@@ -95,6 +97,9 @@ impl<O: Output> Encoder<O> {
 
     /// Ends the segment without waiting for the workers, so that they overlap with the next one.
     /// [`wait`](Self::wait) gives its length. A later `finish` drops the lengths not asked for.
+    ///
+    /// Call one of the two before the encoder is dropped: only they report an error, and a drop
+    /// loses what the workers still hold.
     pub fn finish_later(&mut self) {
         self.submit(true);
     }
@@ -161,6 +166,10 @@ impl<O: Output> Encoder<O> {
             self.error = self.back_end.submit(self.kernel, block, output, lengths).err();
         }
         self.block.len = 0;
+    }
+
+    fn write_all(&mut self) {
+        while self.write_one_more() {}
     }
 
     fn write_one_more(&mut self) -> bool {
@@ -243,7 +252,7 @@ impl<O: Output> BinEncoder for Encoder<O> {
     fn finish(&mut self) -> Result<usize> {
         const LOST: Error = Error::new(ErrorKind::Worker, "a segment did not come back");
         self.finish_later();
-        while self.write_one_more() {}
+        self.write_all();
         let length = self.lengths.pop_back().ok_or(LOST);
         self.lengths.clear();
         self.error.clone().map_or(length, Err)

@@ -61,6 +61,18 @@ fn thousands_of_short_segments_overlap() {
     }
 }
 
+#[test]
+fn giving_up_the_output_keeps_segments_that_were_not_waited_for() {
+    let (preset, calls) = (Preset::default(), script::random(1, 9000, true));
+    let mut encoder = Encoder::with_threads(Vec::new(), &preset, 2).unwrap();
+    script::encode(&calls, &mut encoder);
+    encoder.finish_later();
+    assert!(encoder.reset(Vec::new()) == encoded(&preset, &calls));
+    script::encode(&calls, &mut encoder);
+    encoder.finish_later();
+    assert!(encoder.into_output() == encoded(&preset, &calls));
+}
+
 /// Takes a few bytes at a time, slowly, until it has had `room`.
 struct SlowSink {
     bytes: Vec<u8>,

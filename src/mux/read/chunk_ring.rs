@@ -4,12 +4,12 @@
 use super::Pending;
 use super::backlog::Backlog;
 use super::feed::Feed;
+use super::queue;
 use crate::Result;
 use crate::bits::peek;
 use crate::io::Source;
 use crate::mux::settings::ChunkSizes;
 use crate::mux::{Coder, Mux};
-use crate::v2v::decode_table::Pieces;
 use alloc::{collections::VecDeque, vec::Vec};
 
 #[derive(Default)]
@@ -40,12 +40,14 @@ impl RingReader {
         self.slots.clear();
     }
 
+    /// The next word's bins. A long word goes to `pending` in pieces, and gives an empty queue.
+    #[inline]
     pub fn refill(
         &mut self,
         (index, coder): (usize, &Coder),
         pending: &mut Pending,
         feed: &mut Feed<impl Source>,
-    ) -> Result<Pieces> {
+    ) -> Result<u64> {
         while self.lanes[index].backlog.held() < self.lanes[index].threshold {
             if self.slots.len() == self.capacity {
                 self.close_oldest(pending);
@@ -55,11 +57,16 @@ impl RingReader {
             self.slots.push_back((index, 8 * backlog.taken()));
         }
         let Lane { backlog, word_start, .. } = &mut self.lanes[index];
-        let word = coder.decode.word(peek(&backlog.bytes, backlog.position), coder.code_height);
-        let (bits, pieces) = word.expect("the code tree is full");
+        let bits = peek(&backlog.bytes, backlog.position);
+        let word = coder.decode.first(bits);
+        let mut length = word.bit_count();
+        if word.is_empty() {
+            let long = coder.decode.word(bits, coder.code_height);
+            (length, pending.pieces[index]) = long.expect("the code tree is full");
+        }
         *word_start = backlog.consumed();
-        backlog.position += bits as usize;
-        Ok(pieces)
+        backlog.position += length as usize;
+        Ok(queue::of_run(word))
     }
 
     fn close_oldest(&mut self, pending: &mut Pending) {

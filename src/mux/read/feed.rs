@@ -48,7 +48,10 @@ impl<I: Source> Feed<I> {
         while count > 0 {
             let window = self.window()?;
             let step = count.min(window.len() as u64) as usize;
-            bytes.extend_from_slice(&window[..step]);
+            match window[..step] {
+                [byte] => bytes.push(byte),
+                ref several => bytes.extend_from_slice(several),
+            }
             self.consume(step);
             count -= step as u64;
         }

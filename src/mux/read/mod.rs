@@ -139,7 +139,10 @@ impl<I: Source> Reader<I> {
                 Demux::Narrow(narrow) => narrow.refill(index, coder, feed),
                 Demux::Bulk(bulk) => return bulk.refill(self.kernel, (index, coder), feed),
                 Demux::Words(words) => words.refill(coder, feed),
-                Demux::Ring(ring) => ring.refill((index, coder), &mut self.pending, feed),
+                Demux::Ring(ring) => match ring.refill((index, coder), &mut self.pending, feed)? {
+                    EMPTY => continue,
+                    bins => return Ok(bins),
+                },
             }?;
         }
     }
