@@ -84,6 +84,14 @@ fn a_file_loads_the_same_however_it_is_saved() {
 }
 
 #[test]
+fn a_legacy_code_page_spoils_only_the_name() {
+    let text = Preset::fast().to_json().replace("fast", "Größe");
+    let latin_1 = Vec::from_iter(text.chars().map(|letter| letter as u8));
+    let loaded = Preset::from_json(&latin_1).unwrap();
+    assert_eq!(loaded.to_json(), text.replace("öß", "\u{FFFD}\u{FFFD}"));
+}
+
+#[test]
 fn a_bad_file_is_refused_with_its_cause() {
     let good =
         json!({"states": vec![0; 63], "codes": [{"leaves": [[2, 0, 1], [1, 1, 2], [0, 1, 2]]}]});
@@ -106,7 +114,7 @@ fn a_bad_file_is_refused_with_its_cause() {
             good.to_string().replacen('{', "{\"states\": [],", 1).into_bytes(),
             "duplicate field `states`",
         ),
-        (b"{\"name\": \"Gr\xF6\xDFe\"}".into(), "not valid UTF-8"),
+        (b"\xFF\xFE{\0}".into(), "not valid UTF-16"),
         (Vec::new(), "EOF"),
     ];
     for (bytes, cause) in cases {
