@@ -35,8 +35,11 @@ pub fn run(entries: &mut [Entry], budget: Duration) -> Result<Vec<Row>> {
     let (start, mut stream) = (Instant::now(), Vec::new());
     for _ in (0..200).take_while(|&pass| pass < 3 || start.elapsed() < budget) {
         for ((name, contender), row) in entries.iter_mut().zip(&mut rows) {
-            stream.clear();
-            row.encode = row.encode.min(time(|| contender.encode(&mut stream))?);
+            // Twice, so that encoding finds the threads and caches as warm as decoding does.
+            for _ in 0..2 {
+                stream.clear();
+                row.encode = row.encode.min(time(|| contender.encode(&mut stream))?);
+            }
             row.decode = row.decode.min(time(|| contender.decode(&stream))?);
             row.bytes = stream.len();
             if !contender.check() {

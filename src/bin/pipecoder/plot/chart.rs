@@ -52,7 +52,7 @@ pub enum Mark {
     Line,
     LineWithDots,
     Bars,
-    /// Rings of three sizes in turn, so that neighbours in one place both show.
+    /// Rings of two sizes in turn, so that neighbours in one place both show.
     Rings,
 }
 
@@ -104,7 +104,7 @@ impl Chart {
                 (|point: &(f64, f64)| point.1 <= self.y_most, points.iter().copied());
             let drawn = match mark {
                 Mark::Rings => {
-                    let radius = 5 + 3 * (index % 3) as i32;
+                    let radius = 5 + 4 * (index % 2) as i32;
                     chart.draw_series(
                         points.map(|point| Circle::new(point, radius, colour.stroke_width(3))),
                     )?
