@@ -18,7 +18,7 @@ pub struct Rates {
     states: [Pair; 128],
     levels: [Pair; 256],
     terminate: Pair,
-    /// PIPE's multiplexer and number of coders.
+    /// PIPE's multiplexer and number of busy coders.
     pipe: Option<(Mux, u64)>,
 }
 
@@ -44,11 +44,13 @@ impl Rates {
             Ok(context) => costs(preset.coder_of(context), context.probability()),
             Err(_) => [0; 2],
         });
+        // A coder that no context reaches mostly stays idle, and then leaves no tail.
+        let busy = Context::all().fold(1u32, |set, context| set | 1 << preset.coder_of(context));
         Self {
             states,
             levels: from_fn(|level| costs(preset.coder_for(middle_of(level)), middle_of(level))),
             terminate: states[Context::STATES - 1],
-            pipe: Some((preset.mux(), forms.len() as u64)),
+            pipe: Some((preset.mux(), busy.count_ones().into())),
         }
     }
 
