@@ -104,14 +104,8 @@ fn draw_envelopes(title: &str, series: Vec<Series>) -> Outcome<String> {
 
 fn family(class: &Class) -> Outcome<String> {
     let family = class.family()?;
-    let members = family.members();
-    let best = |p| {
-        members[members.partition_point(|member| member.p_hi() < p).min(members.len() - 1)].code()
-    };
-    draw_envelopes(
-        &format!("The envelope of {} optimal codes", members.len()),
-        vec![envelope("", best)],
-    )
+    let title = format!("The envelope of {} optimal codes", family.members().len());
+    draw_envelopes(&title, vec![envelope("", |p| family.code_at(p))])
 }
 
 fn redundancy(presets: &[PathBuf]) -> Outcome<String> {
