@@ -56,7 +56,7 @@ impl<O: Output> BitWriter<O> {
         if self.error.is_none() {
             let sent = self.output.append(bytes);
             self.error =
-                sent.and_then(|()| if settle { self.output.settle(0) } else { Ok(()) }).err();
+                sent.and_then(|()| if settle { self.output.settle() } else { Ok(()) }).err();
         }
     }
 }

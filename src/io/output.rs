@@ -14,8 +14,8 @@ pub(super) mod sealed {
         /// The last `count` bytes, none of which may be settled.
         fn tail(&mut self, count: usize) -> &mut [u8];
 
-        /// Declares all but the last `open` bytes final, so that a stream may send them on.
-        fn settle(&mut self, _open: usize) -> Result<()> {
+        /// Declares all bytes final, so that a stream may send them on.
+        fn settle(&mut self) -> Result<()> {
             Ok(())
         }
 
@@ -81,8 +81,8 @@ impl<T: sealed::Sink> sealed::Sink for &mut T {
     }
 
     #[inline]
-    fn settle(&mut self, open: usize) -> Result<()> {
-        (**self).settle(open)
+    fn settle(&mut self) -> Result<()> {
+        (**self).settle()
     }
 
     #[inline]
@@ -124,25 +124,24 @@ impl sealed::Sink for SliceOutput<'_> {
     }
 }
 
-/// Defines an output that holds the open bytes and hands the settled ones to `$send`.
+/// Defines an output that holds bytes until they are settled, and then hands them to `$send`.
 #[cfg(any(feature = "std", feature = "bytes"))]
 macro_rules! streaming_output {
     ($(#[$doc:meta])* $name:ident, $bound:path, $send:expr) => {
         $(#[$doc])*
         ///
-        /// It holds only the bytes that may still change: a bounded number with the M coder or a
-        /// ring, and otherwise up to a whole segment.
+        /// It holds a bounded number of bytes with the M coder or a ring, and otherwise up to a
+        /// whole segment.
         #[derive(Debug)]
         pub struct $name<T> {
             inner: T,
             held: Vec<u8>,
-            sent: usize,
         }
 
         impl<T: $bound> $name<T> {
             /// Wraps `inner`.
             pub fn new(inner: T) -> Self {
-                Self { inner, held: Vec::new(), sent: 0 }
+                Self { inner, held: Vec::new() }
             }
 
             /// The destination, to add other data between segments or to flush it.
@@ -162,19 +161,14 @@ macro_rules! streaming_output {
             }
 
             fn tail(&mut self, count: usize) -> &mut [u8] {
-                last(&mut self.held[self.sent..], count)
+                self.held.tail(count)
             }
 
-            fn settle(&mut self, open: usize) -> Result<()> {
-                let end = self.held.len() - open;
-                $send(&mut self.inner, &self.held[self.sent..end])?;
-                self.sent = end;
-                // Moving the open bytes down only when they are the fewer keeps the time linear.
-                if open <= end {
-                    self.held.drain(..end);
-                    self.sent = 0;
-                }
-                Ok(())
+            fn settle(&mut self) -> Result<()> {
+                let sent = $send(&mut self.inner, &self.held);
+                // After a failure some may have gone out, and none must go out twice.
+                self.held.clear();
+                Ok(sent?)
             }
         }
     };

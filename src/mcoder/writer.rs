@@ -98,7 +98,7 @@ impl<O: Output> Writer<O> {
     fn settle(&mut self) {
         self.unsettled_bytes = 0;
         if self.error.is_none() {
-            self.error = self.output.settle(0).err();
+            self.error = self.output.settle().err();
         }
     }
 }

@@ -20,6 +20,19 @@ const LPS_PROBABILITY: [u16; Context::STATES] = [
     1514, 1437, 1364, 1295,
 ];
 
+/// The same, unrounded, for analysis. Multiplication gives equal values on every platform.
+#[cfg(feature = "std")]
+pub(crate) const NOMINAL_LPS: [f64; Context::STATES] = {
+    // (3/80)^(1/63)
+    const STATE_RATIO: f64 = 0.9492171487710531;
+    let (mut table, mut state) = ([0.5; Context::STATES], 1);
+    while state < Context::STATES {
+        table[state] = table[state - 1] * STATE_RATIO;
+        state += 1;
+    }
+    table
+};
+
 /// The context after a bin, by bin value and context byte. It covers all 256 bytes so that
 /// indexing needs no bounds check.
 static SUCCESSOR: [[Context; 256]; 2] = {

@@ -4,4 +4,6 @@ mod context;
 mod probability;
 
 pub use context::Context;
+#[cfg(feature = "std")]
+pub(crate) use context::NOMINAL_LPS;
 pub use probability::Probability;

@@ -74,11 +74,10 @@ impl Statistics {
     /// bypass bin and none for a terminate bin.
     #[cfg(feature = "std")]
     pub fn ideal_bytes(&self) -> f64 {
-        let state_bits = |(state, count): (usize, &StateCount)| {
-            let lps = 0.5 * (3.0f64 / 80.0).powf(state as f64 / 63.0);
+        let state_bits = |(count, lps): (&StateCount, f64)| {
             -(count.lps as f64 * lps.log2() + (count.bins - count.lps) as f64 * (1.0 - lps).log2())
         };
-        (self.bypass_bins as f64 + self.states.iter().enumerate().map(state_bits).sum::<f64>())
-            / 8.0
+        let states = self.states.iter().zip(crate::model::NOMINAL_LPS);
+        (self.bypass_bins as f64 + states.map(state_bits).sum::<f64>()) / 8.0
     }
 }

@@ -62,7 +62,7 @@ impl<O: Output> SegmentWriter<O> {
     fn send(&mut self) {
         let bytes = &self.stage[..core::mem::take(&mut self.staged)];
         if self.error.is_none() {
-            self.error = self.output.append(bytes).and_then(|()| self.output.settle(0)).err();
+            self.error = self.output.append(bytes).and_then(|()| self.output.settle()).err();
             self.sent = self.sent.saturating_add(bytes.len());
         }
     }

@@ -2,11 +2,9 @@
 
 use super::StateCounts;
 use crate::error::error;
+use crate::model::NOMINAL_LPS;
 use crate::v2v::entropy;
 use crate::{Context, Result};
-
-/// (3/80)^(1/63): the ratio between the nominal LPS probabilities of neighbouring states.
-const STATE_RATIO: f64 = 0.9492171487710531;
 
 /// A measured rate starts from this many bins at the nominal rate. That keeps it strictly between
 /// 0 and 1, and sensible for a state that is seldom or never seen.
@@ -78,13 +76,11 @@ impl Statistics {
 
         let prior = PRIOR_BINS / all_bins;
         let mut classes = mix.map(|[mps, lps]| Class { share: mps + lps, p: 0.5 });
-        let mut nominal = 0.5;
-        for (class, [_, lps]) in classes[..Context::STATES].iter_mut().zip(mix) {
+        for ((class, [_, lps]), nominal) in classes.iter_mut().zip(mix).zip(NOMINAL_LPS) {
             class.p = match rates {
                 LpsRates::Nominal => nominal,
                 LpsRates::Measured => (lps + prior * nominal) / (class.share + prior),
             };
-            nominal *= STATE_RATIO;
         }
         Ok(Self { classes, segments_per_bin })
     }

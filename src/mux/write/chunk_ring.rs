@@ -88,7 +88,7 @@ impl Window {
             self.bytes.drain(..to);
             self.start = end;
         }
-        sink.settle(0)
+        sink.settle()
     }
 }
 

@@ -68,7 +68,7 @@ impl Writer {
             Order::Words(interleaver) => interleaver.write(block, sink),
             Order::Ring(ring) => ring.write(block, sink),
         }?;
-        sink.settle(0)?;
+        sink.settle()?;
         self.segment_bytes = self.segment_bytes.saturating_add(written);
         Ok(block.is_last.then(|| core::mem::take(&mut self.segment_bytes)))
     }

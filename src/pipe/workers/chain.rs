@@ -63,7 +63,7 @@ impl Chain {
         lengths: &mut Lengths,
     ) -> Result<()> {
         self.under_way -= 1;
-        let written = sink.append(&parcel.bytes).and_then(|()| sink.settle(0));
+        let written = sink.append(&parcel.bytes).and_then(|()| sink.settle());
         let outcome = written.and(parcel.outcome.clone());
         self.idle.push(parcel);
         outcome.map(|length| lengths.extend(length))

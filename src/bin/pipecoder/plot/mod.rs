@@ -9,6 +9,7 @@ use crate::engine::load_preset;
 use crate::failure::{Failure, Outcome};
 use crate::files::{self, Destination};
 use chart::{Chart, Mark, Series, svg};
+use pipecoder::Context;
 use pipecoder::design::presets::{CodeLimits, IdealCoder};
 use pipecoder::v2v::Code;
 use pipecoder::{Probability, limits};
@@ -152,7 +153,10 @@ fn states(sources: &Sources) -> Outcome<String> {
         mark,
         points: (0..).map(f64::from).zip(values.map(|value| 100.0 * value)).collect(),
     };
-    let nominal = std::array::from_fn(|state| 0.5 * (3.0f64 / 80.0).powf(state as f64 / 63.0));
+    let mut nominal = [0.0; Context::STATES];
+    for (state, rate) in (0..).zip(&mut nominal) {
+        *rate = f64::from(Context::new(state, false)?.probability().get()) / 65536.0;
+    }
     let chart = |y_title, series| Chart { x_title: "state", y_title, y_most: 100.0, series };
     let shares = chart("% of all bins", vec![series("", Mark::Bars, statistics.shares())]);
     let rates = [("in the traces", statistics.lps_rates()), ("nominal", nominal)];
