@@ -1,6 +1,7 @@
 //! The map from a context or a probability to its coder.
 
 use crate::mux::LPS;
+use crate::mux::read::Band;
 use crate::simd::ROW;
 use crate::{Context, Probability};
 use alloc::vec::Vec;
@@ -71,11 +72,14 @@ impl Allocator {
         let start = |level| Probability::start_of_level(level);
         let is_coarse = intervals.iter().all(|&(level, _)| start(level) % 256 == 0);
         let key = |level: u8| if is_coarse { (start(level) >> 8) as i8 } else { signed(level) };
-        let steps = intervals[1..].iter().map(|&(level, coder)| (key(level) - 1, coder)).collect();
+        let last_keys = intervals[1..].iter().map(|&(level, _)| key(level) - 1).chain([i8::MAX]);
+        let band = |(&(_, coder), last_key)| Band { coder, last_key };
+        let coders = intervals.iter().fold(0u32, |seen, &(_, coder)| seen | 1 << coder);
         Intervals {
             starts: intervals.iter().map(|&(level, coder)| (start(level), coder)).collect(),
             is_coarse,
-            steps,
+            bands: intervals.iter().zip(last_keys).map(band).collect(),
+            is_one_to_one: coders.count_ones() as usize == intervals.len(),
         }
     }
 }
@@ -98,34 +102,43 @@ pub(super) struct Intervals {
     pub starts: Vec<(u16, u8)>,
     /// Whether a probability's high byte decides. That is then the key, and otherwise its level.
     is_coarse: bool,
-    /// For all intervals but the first: the last key below it, and its coder.
-    steps: Vec<(i8, u8)>,
+    pub bands: Vec<Band>,
+    /// Whether no coder has two intervals.
+    pub is_one_to_one: bool,
 }
 
 impl Intervals {
-    /// Each probability's coder, with [`LPS`] added where a 0 would be the LPS.
+    /// Each probability's key, and its high byte, whose top bit is the MPS.
     #[inline(always)]
-    pub fn allocate(&self, probabilities: &[Probability; ROW]) -> [u8; ROW] {
-        let (mut highs, mut keys, mut coders) = ([0; ROW], [0; ROW], [self.starts[0].1; ROW]);
+    pub fn keys(&self, probabilities: &[Probability; ROW]) -> ([u8; ROW], [u8; ROW]) {
+        let (mut keys, mut highs) = ([0; ROW], [0; ROW]);
         for place in 0..ROW {
-            highs[place] = (probabilities[place].get() >> 8) as i8;
+            highs[place] = (probabilities[place].get() >> 8) as u8;
         }
         if self.is_coarse {
             for place in 0..ROW {
-                keys[place] = highs[place] ^ highs[place] >> 7;
+                keys[place] = highs[place] ^ (highs[place] as i8 >> 7) as u8;
             }
         } else {
             for place in 0..ROW {
-                keys[place] = signed(probabilities[place].level());
+                keys[place] = signed(probabilities[place].level()) as u8;
             }
         }
-        for &(below, coder) in &self.steps {
+        (keys, highs)
+    }
+
+    /// Each probability's coder, with [`LPS`] added where a 0 would be the LPS.
+    #[inline(always)]
+    pub fn allocate(&self, probabilities: &[Probability; ROW]) -> [u8; ROW] {
+        let ((keys, highs), mut coders) = (self.keys(probabilities), [self.bands[0].coder; ROW]);
+        for pair in self.bands.windows(2) {
+            let (below, coder) = (pair[0].last_key, pair[1].coder);
             for place in 0..ROW {
-                coders[place] = if keys[place] > below { coder } else { coders[place] };
+                coders[place] = if keys[place] as i8 > below { coder } else { coders[place] };
             }
         }
         for place in 0..ROW {
-            coders[place] |= highs[place] as u8 & LPS;
+            coders[place] |= highs[place] & LPS;
         }
         coders
     }

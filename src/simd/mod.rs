@@ -19,6 +19,15 @@ pub(crate) trait Lanes: Copy {
     fn equal(self, row: &[u8; ROW], value: u8) -> u64;
     /// Each byte's top bit.
     fn top_bits(self, row: &[u8; ROW]) -> u64;
+    /// Where `keys`, as signed bytes, are greater than `limit`.
+    #[inline(always)]
+    fn above(self, keys: &[u8; ROW], limit: i8) -> u64 {
+        let mut flags = [0; ROW];
+        for place in 0..ROW {
+            flags[place] = if keys[place] as i8 > limit { u8::MAX } else { 0 };
+        }
+        self.top_bits(&flags)
+    }
     /// A flag for each bit.
     fn spread(self, bits: u64) -> [bool; ROW];
     /// The bits of `value` under `mask`, packed at the low end.
@@ -137,6 +146,8 @@ mod tests {
             };
             assert_eq!(lanes.equal(&row, 2), mask_of(&|byte| byte & 0x7F == 2));
             assert_eq!(lanes.top_bits(&row), mask_of(&|byte| byte >= 0x80));
+            let above = lanes.above(&row, -64);
+            assert_eq!(above, mask_of(&|byte| byte.cast_signed() > -64));
             assert_eq!(lanes.spread(lanes.top_bits(&row)), row.map(|byte| byte >= 0x80));
 
             let (rising, limit) = (core::array::from_fn(|i| 3 * i as i16), random.i16(0..48));

@@ -7,6 +7,9 @@ use alloc::{boxed::Box, vec::Vec};
 /// The bits that one look-up sees.
 pub(crate) const PEEK_BITS: u32 = 8;
 const PEEKS: usize = 1 << PEEK_BITS;
+/// The bits that one look-up of [`WideRuns`] sees.
+pub(crate) const WIDE_BITS: u32 = 11;
+const WIDE_PEEKS: usize = 1 << WIDE_BITS;
 /// The most bins in a [`Run`].
 pub(crate) const RUN_BINS: u32 = 48;
 
@@ -47,6 +50,7 @@ pub(crate) struct DecodeTable {
     runs: Box<[Run; 2 * PEEKS]>,
     /// The first word alone, by [`PEEK_BITS`] bits.
     firsts: Box<[Run; PEEKS]>,
+    wide: Box<WideRuns>,
     tree: Vec<[Branch; 2]>,
     /// Each word's bins in pieces of up to [`RUN_BINS`]. Its first piece has its number of bits.
     pieces: Vec<Run>,
@@ -60,12 +64,6 @@ pub(crate) struct DecodeTable {
 pub(crate) struct Runs<'a>(&'a [Run; 2 * PEEKS]);
 
 impl Runs<'_> {
-    /// The words at the start of `bits`, of which at least [`PEEK_BITS`] count.
-    #[inline(always)]
-    pub fn of(self, bits: u64) -> Run {
-        self.0[bits as usize % PEEKS]
-    }
-
     /// The words at the start of `marked`, whose highest 1 marks the end of the bits.
     #[inline(always)]
     pub fn of_marked(self, marked: u64) -> Run {
@@ -75,6 +73,25 @@ impl Runs<'_> {
             &self.0[..PEEKS],
         );
         half[marked as usize % PEEKS]
+    }
+}
+
+/// Runs for decoding in bulk. Only their lengths decide the next look-up, so those have a small
+/// table of their own, which stays in the first cache.
+#[derive(Debug)]
+pub(crate) struct WideRuns {
+    bit_counts: [u8; WIDE_PEEKS],
+    /// The bins, above a byte with their number.
+    bins: [u64; WIDE_PEEKS],
+}
+
+impl WideRuns {
+    /// The number of bits, the bins and the number of bins of the words at the start of `bits`, of
+    /// which at least [`WIDE_BITS`] count.
+    #[inline(always)]
+    pub fn of(&self, bits: u64) -> (u32, u64, u32) {
+        let index = bits as usize % WIDE_PEEKS;
+        (self.bit_counts[index].into(), self.bins[index] >> 8, u32::from(self.bins[index] as u8))
     }
 }
 
@@ -96,12 +113,19 @@ impl DecodeTable {
         let (runs, firsts) = (Box::new([Run(0); 2 * PEEKS]), Box::new([Run(0); PEEKS]));
         let words_fit_runs = code.source_height() <= RUN_BINS;
         let (tree, is_identity) = (code.code_tree(), *code == Code::identity());
-        let mut table = Self { runs, firsts, tree, pieces, starts, words_fit_runs, is_identity };
+        let wide = Box::new(WideRuns { bit_counts: [0; _], bins: [0; _] });
+        let mut table =
+            Self { runs, firsts, wide, tree, pieces, starts, words_fit_runs, is_identity };
         for marked in 1..2 * PEEKS {
             table.runs[marked ^ PEEKS] = table.words_in(marked as u64, marked.ilog2(), usize::MAX);
         }
         for bits in 0..PEEKS {
             table.firsts[bits] = table.words_in(bits as u64, PEEK_BITS, 1);
+        }
+        for bits in 0..WIDE_PEEKS {
+            let run = table.words_in(bits as u64, WIDE_BITS, usize::MAX);
+            (table.wide.bit_counts[bits], table.wide.bins[bits]) =
+                (run.bit_count() as u8, run.0 >> 8);
         }
         table
     }
@@ -138,6 +162,11 @@ impl DecodeTable {
     #[inline(always)]
     pub fn runs(&self) -> Runs<'_> {
         Runs(&self.runs)
+    }
+
+    #[inline(always)]
+    pub fn wide_runs(&self) -> &WideRuns {
+        &self.wide
     }
 
     /// The first word of `bits`, of which at least [`PEEK_BITS`] count.

@@ -65,6 +65,16 @@ fn kernels_agree_at_every_tail_length() {
     }
 }
 
+#[test]
+fn a_coder_may_have_two_intervals_or_none() {
+    let fast = Preset::fast();
+    for intervals in [vec![(0, 3), (5000, 1), (9000, 3), (30_000, 2)], vec![(0, 2)]] {
+        let builder = Preset::builder("odd", fast.codes().into(), [1; Context::STATES]);
+        let preset = builder.intervals(intervals).mux(fast.mux()).build().unwrap();
+        (0..9).for_each(|seed| check_parts(&preset, seed, &[9000, 100, 70, 5000]));
+    }
+}
+
 proptest! {
     #![proptest_config(seeded(100))]
 

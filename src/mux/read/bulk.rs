@@ -15,7 +15,7 @@ use crate::simd::Kernel;
 use crate::{Error, ErrorKind, Result, varint};
 use alloc::{boxed::Box, vec, vec::Vec};
 
-/// The most bins that [`Bulk::supply`] is asked for, and those at which decoding pauses.
+/// The most bins that [`Lane::supply`] is asked for, and those at which decoding pauses.
 pub(super) const MOST_AT_ONCE: usize = 1 << 12;
 const GOAL: usize = 2 * MOST_AT_ONCE;
 /// A lane's bins lie in this many bytes, and a batch that overruns them stays there.
@@ -51,7 +51,17 @@ impl Lane {
         (self.backlog.end + 1).saturating_sub(self.threshold)
     }
 
+    /// Takes back the bins of `queue`, and has `count` bins of a loaded partition ready if it can.
+    #[inline]
+    pub fn supply(&mut self, kernel: Kernel, coder: &Coder, queue: &mut u64, count: usize) {
+        self.read -= queue::len(core::mem::replace(queue, EMPTY)) as usize;
+        if self.written - self.read < count && self.backlog.held() > 0 {
+            self.decode(kernel, coder);
+        }
+    }
+
     /// Hands out the bins before `read`.
+    #[inline]
     pub fn advance_to(&mut self, read: usize) -> Result<()> {
         self.read = read.min(self.written);
         if read > self.written { Err(OVERRUN) } else { Ok(()) }
@@ -116,7 +126,7 @@ impl Bulk {
         Self { sizes, is_loaded: false, lanes: coders.iter().map(lane).collect(), helper: None }
     }
 
-    /// Whether [`supply`](Self::supply) works: coders need not wait for each other or for a helper.
+    /// Whether [`Lane::supply`] works: coders need not wait for each other or for a helper.
     pub fn has_free_lanes(&self) -> bool {
         self.sizes.is_none() && self.helper.is_none()
     }
@@ -189,22 +199,5 @@ impl Bulk {
             helper.submit(task)?;
         }
         Ok(self.refill_quickly(index))
-    }
-
-    /// Takes back the bins of `queue`, and has `count` bins of a loaded partition ready if it can.
-    #[inline]
-    pub fn supply(
-        &mut self,
-        kernel: Kernel,
-        (index, coder): (usize, &Coder),
-        queue: &mut u64,
-        count: usize,
-    ) -> &mut Lane {
-        let lane = &mut self.lanes[index];
-        lane.read -= queue::len(core::mem::replace(queue, EMPTY)) as usize;
-        if lane.written - lane.read < count && lane.backlog.held() > 0 {
-            lane.decode(kernel, coder);
-        }
-        lane
     }
 }

@@ -7,6 +7,7 @@ mod ahead;
 mod backlog;
 mod bulk;
 mod chunk_ring;
+mod deal;
 mod feed;
 mod interleaved;
 mod narrow;
@@ -16,7 +17,7 @@ mod span;
 
 #[cfg(feature = "threads")]
 pub(crate) use ahead::{Helper, Task};
-pub(crate) use rows::ROWS_AT_ONCE;
+pub(crate) use deal::{Band, Keyed};
 
 use super::{Coders, Mux, MuxKind};
 use crate::io::Source;
@@ -145,6 +146,10 @@ impl<I: Source> Reader<I> {
                 },
             }?;
         }
+    }
+
+    pub fn coder_count(&self) -> usize {
+        self.coders.len()
     }
 
     /// Keeps the first error.

@@ -1,17 +1,11 @@
-//! Decoding rows of bins whose coders are known: each coder's bins are deposited at its places.
+//! Decoding rows of bins whose coders are known: each coder's queue is deposited at its places.
 
-use super::bulk::{BUFFER, MOST_AT_ONCE};
 use super::queue::{self, EMPTY};
 use super::{Demux, Reader};
-use crate::Result;
-use crate::bits::load;
 use crate::io::Source;
 use crate::limits::MAX_CODERS;
 use crate::mux::{LPS, NO_SYMBOL};
 use crate::simd::{Lanes, ROW};
-
-/// The most rows in one call of [`Reader::decode_rows`].
-pub(crate) const ROWS_AT_ONCE: usize = MOST_AT_ONCE / ROW;
 
 impl<I: Source> Reader<I> {
     /// Whether the next bin of a coder is its LPS.
@@ -27,22 +21,25 @@ impl<I: Source> Reader<I> {
     }
 
     /// Sets a bit of `lps` for each LPS. The rows hold coders or [`NO_SYMBOL`] in their low bits.
+    /// `look_ahead` gets each row's index, for the caller to prefetch what comes later.
     #[inline(always)]
-    pub fn decode_rows(&mut self, simd: impl Lanes, rows: &[[u8; ROW]], lps: &mut [u64]) {
-        lps.fill(0);
+    pub fn decode_rows(
+        &mut self,
+        simd: impl Lanes,
+        rows: &[[u8; ROW]],
+        lps: &mut [u64],
+        look_ahead: impl Fn(usize),
+    ) {
         match &self.demux {
-            Demux::Bulk(bulk) if bulk.has_free_lanes() => {
-                if self.error.is_none() {
-                    self.error = self.decode_by_coder(simd, rows, lps).err();
-                }
-            }
             Demux::Narrow(_) | Demux::Bulk(_) => {
-                for (row, lps) in rows.iter().zip(lps) {
+                for (index, (row, lps)) in rows.iter().zip(lps).enumerate() {
+                    look_ahead(index);
                     *lps = self.decode_row(simd, row);
                 }
             }
             Demux::Words(_) | Demux::Ring(_) => {
                 for (row, lps) in rows.iter().zip(lps) {
+                    *lps = 0;
                     let coders = row.iter().map(|symbol| symbol & !LPS);
                     for (place, coder) in coders.take_while(|&coder| coder != NO_SYMBOL).enumerate()
                     {
@@ -74,35 +71,6 @@ impl<I: Source> Reader<I> {
             refills = refills & (refills - 1) | unserved & unserved.wrapping_neg();
         }
         lps
-    }
-
-    /// For partitions, whose coders are independent.
-    #[inline(always)]
-    fn decode_by_coder(
-        &mut self,
-        simd: impl Lanes,
-        rows: &[[u8; ROW]],
-        lps: &mut [u64],
-    ) -> Result<()> {
-        let Demux::Bulk(bulk) = &mut self.demux else { return Ok(()) };
-        bulk.load(&mut self.feed)?;
-        for (index, coder) in self.coders.iter().enumerate() {
-            let queue = &mut self.pending.queues[index];
-            let lane = bulk.supply(self.kernel, (index, coder), queue, rows.len() * ROW);
-            let (bins, mut read) = (&lane.bins[..BUFFER + 9], lane.read);
-            for (lps, row) in lps.iter_mut().zip(rows) {
-                let mask = simd.equal(row, index as u8);
-                let (window, shift) = (&bins[read / 8 % BUFFER..][..9], read % 8);
-                let mut next = load(window, 0) >> shift;
-                if mask.count_ones() > 56 {
-                    next |= u64::from(window[8]) << 1 << (63 - shift);
-                }
-                *lps |= simd.deposit(next, mask);
-                read += mask.count_ones() as usize;
-            }
-            lane.advance_to(read)?;
-        }
-        Ok(())
     }
 }
 

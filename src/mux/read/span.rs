@@ -3,11 +3,11 @@
 use crate::bits::{Packer, SLACK, peek};
 use crate::limits::{MAX_CODE_HEIGHT, MAX_SOURCE_HEIGHT};
 use crate::simd::{Job, Lanes};
-use crate::v2v::decode_table::{DecodeTable, PEEK_BITS, RUN_BINS};
+use crate::v2v::decode_table::{DecodeTable, RUN_BINS, WIDE_BITS};
 
 /// Look-ups for each load of code bits.
-const STEPS: usize = 7;
-const STEP_BITS: usize = STEPS * PEEK_BITS as usize;
+const STEPS: usize = 5;
+const STEP_BITS: usize = STEPS * WIDE_BITS as usize;
 /// Bytes that hold a round's bins.
 const WINDOW: usize = 64;
 const _: () = assert!(7 + STEPS * (RUN_BINS as usize) < 8 * WINDOW);
@@ -43,6 +43,7 @@ impl Job for DecodeSpan<'_> {
         let Self { table, code, span: Span { mut position, stop, end }, bins, mut packer, goal } =
             self;
         let (stop, runs, is_identity) = (stop.min(end), table.runs(), table.is_identity());
+        let wide = table.wide_runs();
         while packer.position < goal && position < stop {
             let (mut bits, start) = (peek(code, position), position);
             if position + STEP_BITS > stop {
@@ -64,11 +65,11 @@ impl Job for DecodeSpan<'_> {
                 let first = packer.take_bytes();
                 let window = &mut bins[first..first + WINDOW + SLACK];
                 for _ in 0..STEPS {
-                    let run = runs.of(bits);
+                    let (bit_count, run, bin_count) = wide.of(bits);
                     packer.position %= 8 * WINDOW;
-                    packer.put(window, run.bins(), run.bin_count());
-                    bits >>= run.bit_count();
-                    position += run.bit_count() as usize;
+                    packer.put(window, run, bin_count);
+                    bits >>= bit_count;
+                    position += bit_count as usize;
                 }
                 packer.position += 8 * first;
             }

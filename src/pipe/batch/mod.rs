@@ -1,0 +1,90 @@
+//! What a batch says about its bins, and the symbols that come of it.
+
+mod decoding;
+
+pub(super) use decoding::DecodeBatch;
+
+use super::allocator::{Intervals, symbol};
+use crate::simd::{Job, Lanes, ROW};
+use crate::{Error, ErrorKind, Probability};
+
+pub(super) const NO_SUCH_CODER: Error =
+    Error::new(ErrorKind::InvalidValue, "a batch names a coder that the preset does not have");
+
+/// What a batch says about its bins.
+#[derive(Clone, Copy)]
+pub(super) enum Models<'a> {
+    /// Probabilities, with the preset's intervals.
+    Probabilities(&'a [Probability], &'a Intervals),
+    /// Coders, for bins whose MPS is 0.
+    Coders(&'a [u8]),
+}
+
+impl Models<'_> {
+    /// The symbols of the value 0 for the row of bins at `start`.
+    #[inline(always)]
+    fn symbols_at(self, start: usize) -> [u8; ROW] {
+        match self {
+            Self::Coders(coders) => *row_at(coders, start, &mut None),
+            Self::Probabilities(all, intervals) => {
+                intervals.allocate(row_at(all, start, &mut None))
+            }
+        }
+    }
+
+    /// The same for any number of bins.
+    #[inline(always)]
+    fn write_symbols(self, start: usize, symbols: &mut [u8]) {
+        let (rows, rest) = symbols.as_chunks_mut();
+        for (index, row) in rows.iter_mut().enumerate() {
+            *row = self.symbols_at(start + index * ROW);
+        }
+        if !rest.is_empty() {
+            rest.copy_from_slice(&self.symbols_at(start + rows.len() * ROW)[..rest.len()]);
+        }
+    }
+}
+
+/// The row of `items` at `start`. The last is filled up in `spare`.
+#[inline(always)]
+fn row_at<'a, T: Copy + Default>(
+    items: &'a [T],
+    start: usize,
+    spare: &'a mut Option<[T; ROW]>,
+) -> &'a [T; ROW] {
+    #[cold]
+    fn filled_up<T: Copy + Default>(rest: &[T]) -> [T; ROW] {
+        let mut row = [T::default(); ROW];
+        row[..rest.len()].copy_from_slice(rest);
+        row
+    }
+    match items[start..].first_chunk() {
+        Some(row) => row,
+        None => spare.insert(filled_up(&items[start..])),
+    }
+}
+
+/// Whether all of `coders` are below `count`.
+pub(super) fn are_coders(coders: &[u8], count: usize) -> bool {
+    usize::from(coders.iter().fold(0, |highest, &coder| coder.max(highest))) < count
+}
+
+/// Fills `symbols` from the bins at `start` and after.
+pub(super) struct MakeSymbols<'a> {
+    pub models: Models<'a>,
+    pub bins: &'a [bool],
+    pub start: usize,
+    pub symbols: &'a mut [u8],
+}
+
+impl Job for MakeSymbols<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run(self, _: impl Lanes) {
+        self.models.write_symbols(self.start, self.symbols);
+        for (slot, &bin) in self.symbols.iter_mut().zip(&self.bins[self.start..]) {
+            *slot ^= symbol(0, bin);
+        }
+    }
+}
