@@ -11,11 +11,11 @@ use alloc::{collections::VecDeque, vec::Vec};
 pub(super) type Lengths = VecDeque<usize>;
 
 pub(super) trait BackEnd: Send + Sync {
-    /// Takes a closed block, and leaves one to be filled in its place.
+    /// Takes a closed block.
     fn submit(
         &mut self,
         kernel: Kernel,
-        block: &mut Block,
+        block: &Block,
         sink: &mut dyn Sink,
         lengths: &mut Lengths,
     ) -> Result<()>;
@@ -47,7 +47,7 @@ impl BackEnd for Inline {
     fn submit(
         &mut self,
         kernel: Kernel,
-        block: &mut Block,
+        block: &Block,
         sink: &mut dyn Sink,
         lengths: &mut Lengths,
     ) -> Result<()> {

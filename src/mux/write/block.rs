@@ -31,6 +31,14 @@ impl Block {
         self.is_last = is_last;
     }
 
+    /// Becomes a copy of a closed block.
+    #[cfg(feature = "threads")]
+    pub fn copy_from(&mut self, other: &Self) {
+        (self.len, self.is_last) = (other.len, other.is_last);
+        let used = ..other.len + ROW;
+        self.symbols.0[used].copy_from_slice(&other.symbols.0[used]);
+    }
+
     pub(super) fn symbols(&self) -> &[u8] {
         &self.symbols.0[..self.len]
     }

@@ -97,7 +97,7 @@ impl BackEnd for Chain {
     fn submit(
         &mut self,
         kernel: Kernel,
-        block: &mut Block,
+        block: &Block,
         sink: &mut dyn Sink,
         lengths: &mut Lengths,
     ) -> Result<()> {
@@ -108,7 +108,9 @@ impl BackEnd for Chain {
             self.wait(sink, lengths)?;
         }
         let mut parcel = self.idle.pop().ok_or(GONE)?;
-        core::mem::swap(&mut parcel.block, block);
+        // The worker's core has this block in its cache. A copy takes it back in bulk, where the
+        // caller's single bins would stall on each line in turn.
+        parcel.block.copy_from(block);
         (parcel.kernel, parcel.clears) = (kernel, core::mem::take(&mut self.must_clear));
         self.first.send(parcel).map_err(|_| GONE)?;
         self.under_way += 1;
@@ -140,11 +142,11 @@ mod tests {
             let mut chain = Chain::start(&Preset::default(), workers).unwrap();
             // A parcel without shares makes the first worker index out of range.
             chain.idle.iter_mut().for_each(|parcel| parcel.shares.clear());
-            let (mut block, mut bytes, mut lengths) = (Block::new(), Vec::new(), Lengths::new());
-            chain.submit(Kernel::PORTABLE, &mut block, &mut bytes, &mut lengths).unwrap();
+            let (block, mut bytes, mut lengths) = (Block::new(), Vec::new(), Lengths::new());
+            chain.submit(Kernel::PORTABLE, &block, &mut bytes, &mut lengths).unwrap();
             assert_eq!(chain.wait(&mut bytes, &mut lengths).unwrap_err().kind(), ErrorKind::Worker);
             chain.clear();
-            assert!(chain.submit(Kernel::PORTABLE, &mut block, &mut bytes, &mut lengths).is_err());
+            assert!(chain.submit(Kernel::PORTABLE, &block, &mut bytes, &mut lengths).is_err());
         }
     }
 }
