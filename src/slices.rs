@@ -1,7 +1,8 @@
 //! Independent segments, coded in parallel, behind an index that finds any of them.
 //!
-//! The work runs on the current [`rayon`] pool, and the bytes do not depend on its size. They are
-//! the number of segments, each segment's length, and the segments; the numbers are in LEB128.
+//! The work runs on the caller's thread and the current [`rayon`] pool, on as many threads as the
+//! pool has. The bytes do not depend on that. They are the number of segments, each segment's
+//! length, and the segments; the numbers are in LEB128.
 //!
 //! ```
 //! use pipecoder::slices::{self, Index};
@@ -21,7 +22,6 @@
 use crate::error::error;
 use crate::limits::MAX_SEGMENTS;
 use crate::{BinDecoder, BinEncoder, Engine, Error, ErrorKind, Result, varint};
-use rayon::prelude::*;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 const TRUNCATED: Error = Error::new(ErrorKind::Truncated, "the input ends before its last segment");
@@ -129,7 +129,7 @@ fn share_out<C, T: Send>(
     work: impl Fn(usize, &mut C) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
     let next = AtomicUsize::new(0);
-    let run = |_| {
+    let run = || {
         let (mut coder, mut done) = (new_coder(), Vec::new());
         while let Some(index) = Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&i| i < count) {
             let result = work(index, &mut coder);
@@ -140,8 +140,14 @@ fn share_out<C, T: Send>(
         }
         done
     };
-    let threads = 0..rayon::current_num_threads().min(count);
-    let mut done: Vec<_> = threads.into_par_iter().with_max_len(1).flat_map_iter(run).collect();
+    let mut shares =
+        Vec::from_iter((1..rayon::current_num_threads().min(count)).map(|_| Vec::new()));
+    // The caller starts at once, while the pool's threads wake.
+    let mut done = rayon::in_place_scope(|scope| {
+        shares.iter_mut().for_each(|share| scope.spawn(|_| *share = run()));
+        run()
+    });
+    done.extend(shares.into_iter().flatten());
     done.sort_by_key(|&(index, _)| index);
     done.into_iter().map(|(_, result)| result).collect()
 }
