@@ -168,7 +168,7 @@ macro_rules! streaming_output {
                 let sent = $send(&mut self.inner, &self.held);
                 // After a failure some may have gone out, and none must go out twice.
                 self.held.clear();
-                Ok(sent?)
+                sent
             }
         }
     };
@@ -179,8 +179,13 @@ streaming_output!(
     /// Streams to any [`std::io::Write`]. It does not flush the writer.
     WriteOutput,
     std::io::Write,
-    std::io::Write::write_all
+    write_all
 );
+
+#[cfg(feature = "std")]
+fn write_all(writer: &mut impl std::io::Write, bytes: &[u8]) -> Result<()> {
+    Ok(writer.write_all(bytes)?)
+}
 
 #[cfg(feature = "bytes")]
 streaming_output!(
