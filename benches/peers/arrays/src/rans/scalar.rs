@@ -31,6 +31,18 @@ fn decode<const ONE_TABLE: bool>(
     })
 }
 
+/// A loop over `0..count`, unrolled by 8, which the compiler does not do by itself.
+#[inline(always)]
+fn for_each_state(count: usize, mut step: impl FnMut(usize)) {
+    for first in (0..count / 8).map(|round| 8 * round) {
+        macro_rules! steps {
+            ($($offset:literal)*) => { $(step(first + $offset);)* };
+        }
+        steps!(0 1 2 3 4 5 6 7);
+    }
+    (count / 8 * 8..count).for_each(step);
+}
+
 /// Encodes up to 32 values, the last first, into the words before `place`.
 #[inline(always)]
 pub fn encode_group(
@@ -42,18 +54,24 @@ pub fn encode_group(
 ) -> usize {
     assert!(STATES <= place && place <= words.len());
     let divisors = &*tables.divisors;
-    for (state, &key) in states.iter_mut().zip(keys).rev() {
-        let divisor = &divisors[usize::from(key)];
-        // The word is always stored, and kept only if `place` moves.
-        // SAFETY: `place` has fallen by at most 31 since the assertion.
-        *unsafe { words.get_unchecked_mut(place - 1) } = *state as u16;
-        let is_full = *state >= divisor.limit;
-        place -= usize::from(is_full);
-        let kept = select_unpredictable(is_full, *state >> WORD_BITS, *state);
-        // (kept / f) · SLOTS + kept % f + start, with kept % f = kept − (kept / f) · f.
-        let quotient = ((u64::from(kept) * divisor.reciprocal) >> RECIPROCAL_SHIFT) as u32;
-        *state = kept + u32::from(divisor.start) + quotient * u32::from(divisor.complement);
-    }
+    for_each_state(
+        keys.len(),
+        #[inline(always)]
+        |from_last| {
+            let lane = keys.len() - 1 - from_last;
+            let (state, key) = (&mut states[lane], keys[lane]);
+            let divisor = &divisors[usize::from(key)];
+            // The word is always stored, and kept only if `place` moves.
+            // SAFETY: `place` has fallen by at most 31 since the assertion.
+            *unsafe { words.get_unchecked_mut(place - 1) } = *state as u16;
+            let is_full = *state >= divisor.limit;
+            place -= usize::from(is_full);
+            let kept = select_unpredictable(is_full, *state >> WORD_BITS, *state);
+            // (kept / f) · SLOTS + kept % f + start, with kept % f = kept − (kept / f) · f.
+            let quotient = ((u64::from(kept) * divisor.reciprocal) >> RECIPROCAL_SHIFT) as u32;
+            *state = kept + u32::from(divisor.start) + quotient * u32::from(divisor.complement);
+        },
+    );
     place
 }
 
@@ -69,26 +87,28 @@ pub fn decode_group<const ONE_TABLE: bool>(
 ) -> usize {
     assert!(words.get(place..).is_some_and(|rest| rest.len() >= STATES));
     let (steps, symbols, ranges) = (&*tables.steps, &*tables.symbols, &*tables.ranges);
-    for ((state, &class), value) in states.iter_mut().zip(classes).zip(values) {
-        let slot = *state % SLOTS;
-        let index = usize::from(class) << PRECISION | slot as usize;
-        let (symbol, frequency, offset) = if ONE_TABLE {
-            let step = steps[index];
-            ((step >> 24) as u8, step % SLOTS, (step >> PRECISION) % SLOTS)
-        } else {
-            let range = ranges[usize::from(key_of(class, symbols[index]))];
-            (symbols[index], range >> 16, slot - (range & 0xFFFF))
-        };
-        *value = (symbol as i8).into();
-        *state = (*state >> PRECISION) * frequency + offset;
-    }
-    // A pass of its own: the chain through `place` then never waits for a table's cache miss.
-    for state in states.iter_mut().take(classes.len()) {
-        // SAFETY: `place` has risen by at most 31 since the assertion.
-        let word = *unsafe { words.get_unchecked(place) };
-        let is_low = *state < LEAST_STATE;
-        *state = select_unpredictable(is_low, *state << WORD_BITS | u32::from(word), *state);
-        place += usize::from(is_low);
-    }
+    for_each_state(
+        classes.len(),
+        #[inline(always)]
+        |lane| {
+            let (state, class, value) = (&mut states[lane], classes[lane], &mut values[lane]);
+            let slot = *state % SLOTS;
+            let index = usize::from(class) << PRECISION | slot as usize;
+            let (symbol, frequency, offset) = if ONE_TABLE {
+                let step = steps[index];
+                ((step >> 24) as u8, step % SLOTS, (step >> PRECISION) % SLOTS)
+            } else {
+                let range = ranges[usize::from(key_of(class, symbols[index]))];
+                (symbols[index], range >> 16, slot - (range & 0xFFFF))
+            };
+            *value = (symbol as i8).into();
+            let stepped = (*state >> PRECISION) * frequency + offset;
+            // SAFETY: `place` has risen by at most 31 since the assertion.
+            let word = *unsafe { words.get_unchecked(place) };
+            let is_low = stepped < LEAST_STATE;
+            *state = select_unpredictable(is_low, stepped << WORD_BITS | u32::from(word), stepped);
+            place += usize::from(is_low);
+        },
+    );
     place
 }
