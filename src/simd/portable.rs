@@ -1,17 +1,12 @@
 //! The kernel for every CPU: eight bytes at a time in a `u64`.
 
-use super::{Job, Lanes, ROW};
+use super::{ROW, Simd};
 
 const LOW_BITS: u64 = u64::MAX / 0xFF;
 const TOP_BITS: u64 = LOW_BITS << 7;
 
 #[derive(Clone, Copy)]
-struct Portable;
-
-#[inline(never)]
-pub(super) fn run<J: Job>(job: J) -> J::Output {
-    job.run(Portable)
-}
+pub(super) struct Portable;
 
 /// The top bits of the bytes that `flag` makes of each group of eight.
 #[inline(always)]
@@ -43,7 +38,7 @@ fn running_counts(mask: u64) -> u64 {
     ((nibbles + (nibbles >> 4)) & (0x0F * LOW_BITS)).wrapping_mul(LOW_BITS)
 }
 
-impl Lanes for Portable {
+impl Simd for Portable {
     #[inline(always)]
     fn equal(self, row: &[u8; ROW], value: u8) -> u64 {
         mask_of(row, |bytes| TOP_BITS - ((bytes & !TOP_BITS) ^ (LOW_BITS * u64::from(value))))

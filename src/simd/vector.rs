@@ -1,0 +1,100 @@
+//! The few vector instructions that the shuffle kernel needs of an instruction set.
+
+use super::ROW;
+
+/// An instruction set with a byte shuffle. A value proves that the CPU has it.
+pub(super) trait InstructionSet: Copy {
+    type Vector: Vector;
+
+    /// `word` in every 64-bit lane.
+    fn splat(self, word: u64) -> Self::Vector;
+    /// A table for [`Vector::look_up`].
+    fn table(self, entries: &[u8; 16]) -> Self::Vector;
+    /// The first [`Vector::BYTES`] of `bytes`.
+    fn load(self, bytes: &[u8]) -> Self::Vector;
+    /// The first [`Vector::WORDS`] of `words`.
+    fn load_words(self, words: &[u64]) -> Self::Vector;
+    /// A bit for each byte of `row`: whether `test` makes it all ones rather than 0.
+    fn mask_of(self, row: &[u8; ROW], test: impl Fn(Self::Vector) -> Self::Vector) -> u64;
+
+    /// `byte` in every byte.
+    #[inline(always)]
+    fn splat_byte(self, byte: u8) -> Self::Vector {
+        self.splat(u64::from_le_bytes([byte; 8]))
+    }
+
+    /// As [`Simd::count_up_to`](super::Simd::count_up_to).
+    fn count_up_to(self, values: &[i16; 16], limit: i16) -> usize;
+
+    /// As [`Simd::prefetch`](super::Simd::prefetch).
+    #[inline(always)]
+    fn prefetch(self, _address: *const u8) {}
+}
+
+/// A vector register, in little-endian order. Only an [`InstructionSet`] makes one, so it carries
+/// the same proof. `BITS` is the width of a lane: 8, 16, 32 or 64.
+pub(super) trait Vector: Copy {
+    const BYTES: usize;
+    const WORDS: usize = Self::BYTES / 8;
+
+    /// Overwrites the first [`BYTES`](Self::BYTES) of `bytes`.
+    fn store(self, bytes: &mut [u8]);
+    /// Overwrites the first [`WORDS`](Self::WORDS) of `words`.
+    fn store_words(self, words: &mut [u64]);
+
+    fn and(self, other: Self) -> Self;
+    fn or(self, other: Self) -> Self;
+    fn xor(self, other: Self) -> Self;
+    /// The bits of `ones` where `self` has a 1, and those of `zeros` elsewhere.
+    #[inline(always)]
+    fn choose(self, ones: Self, zeros: Self) -> Self {
+        zeros.xor(self.and(ones.xor(zeros)))
+    }
+
+    /// By byte, wrapping.
+    fn add(self, other: Self) -> Self;
+    /// By byte: all ones where they are equal, else 0.
+    fn equal(self, other: Self) -> Self;
+    /// By signed byte: all ones where `self` is greater, else 0.
+    fn greater(self, other: Self) -> Self;
+    /// The byte shuffle. For each of `indices`, below 16, that byte of the same 16 bytes of `self`.
+    fn look_up(self, indices: Self) -> Self;
+
+    /// Shifts every lane by a constant. `BITS` is not 8.
+    fn shift_left<const BITS: u32>(self, count: u32) -> Self;
+    /// Shifts every lane by a constant, and fills with zeros. `BITS` is not 8.
+    fn shift_right<const BITS: u32>(self, count: u32) -> Self;
+    /// Shifts each lane left by the lowest byte of its lane of `counts`, at most `BITS / 2`.
+    fn shift_each_left<const BITS: u32>(self, counts: Self) -> Self;
+}
+
+/// Where lanes cannot be shifted by different counts, they are multiplied by powers of two.
+#[cfg(not(target_arch = "aarch64"))]
+pub(super) mod by_multiplying {
+    use super::{InstructionSet, Vector};
+
+    const POWERS: [u8; 16] = [1, 2, 4, 8, 16, 32, 64, 128, 0, 0, 0, 0, 0, 0, 0, 0];
+
+    /// [`Vector::shift_each_left`] for bytes, given the product of 16-bit lanes.
+    #[inline(always)]
+    pub fn shift_bytes<V: Vector>(
+        cpu: impl InstructionSet<Vector = V>,
+        values: V,
+        counts: V,
+        multiply: impl Fn(V, V) -> V,
+    ) -> V {
+        let (powers, odd) = (cpu.table(&POWERS).look_up(counts), cpu.splat(0xFF00_FF00_FF00_FF00));
+        // A product's low byte depends on the factors' low bytes alone.
+        let even_products = multiply(values, powers).and(cpu.splat(0x00FF_00FF_00FF_00FF));
+        even_products.or(multiply(values.and(odd), powers.shift_right::<16>(8)))
+    }
+
+    /// In each 16-bit lane, 2 to the power of its low byte, which is at most 8.
+    #[inline(always)]
+    pub fn powers_of_two<V: Vector>(cpu: impl InstructionSet<Vector = V>, counts: V) -> V {
+        const LOW_BYTE_TWICE: [u8; 16] = [0, 0, 2, 2, 4, 4, 6, 6, 8, 8, 10, 10, 12, 12, 14, 14];
+        // The high byte looks up `count ^ 8`, which finds 1 for a count of 8, and 0 for the others.
+        let indices = counts.look_up(cpu.table(&LOW_BYTE_TWICE));
+        cpu.table(&POWERS).look_up(indices.xor(cpu.splat(0x0800_0800_0800_0800)))
+    }
+}
