@@ -2,7 +2,11 @@
 //!
 //! Reads and writes touch eight bytes at once, so buffers end with [`SLACK`] spare bytes.
 
+use core::ops::Range;
+
 pub(crate) const SLACK: usize = 8;
+/// The bits that [`peek`] is sure to give: eight bytes, less seven bits before the position.
+pub(crate) const PEEK_BITS: usize = 57;
 
 /// A mask of `count` bits, below 64.
 #[inline(always)]
@@ -20,7 +24,7 @@ pub(crate) fn store(bytes: &mut [u8], start: usize, value: u64) {
     bytes[start..start + 8].copy_from_slice(&value.to_le_bytes());
 }
 
-/// At least 57 bits from bit `position` on.
+/// At least [`PEEK_BITS`] bits from bit `position` on.
 #[inline(always)]
 pub(crate) fn peek(bytes: &[u8], position: usize) -> u64 {
     load(bytes, position / 8) >> (position % 8)
@@ -44,6 +48,18 @@ impl Packer {
         store(bytes, self.position / 8, joined);
         self.partial = joined >> ((used + count) & 56);
         self.position += count as usize;
+    }
+
+    /// Appends the bits `range` of `source`.
+    #[inline(always)]
+    pub fn copy(&mut self, bytes: &mut [u8], source: &[u8], range: Range<usize>) {
+        let (mut packer, mut start) = (*self, range.start);
+        while start < range.end {
+            let count = (range.end - start).min(56) as u32;
+            packer.put(bytes, peek(source, start) & low_bits(count), count);
+            start += 56;
+        }
+        *self = packer;
     }
 
     /// Forgets the whole bytes, and returns their number.

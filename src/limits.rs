@@ -16,6 +16,8 @@ pub const MAX_THRESHOLD_BITS: u32 = 1 << 20;
 pub const MAX_RING_SLOTS: u32 = 1 << 20;
 /// Most bits in all the chunks of a ring.
 pub const MAX_RING_BITS: u64 = 1 << 30;
+/// Most bins in the period of a ring of bins.
+pub const MAX_RING_PERIOD: u32 = 1 << 24;
 /// Most bins in all the source words of a preset.
 pub const MAX_PRESET_BINS: u64 = 1 << 22;
 /// Most bytes in a preset's name.

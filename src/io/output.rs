@@ -25,6 +25,12 @@ pub(super) mod sealed {
             self.tail(bytes.len()).copy_from_slice(bytes);
             Ok(())
         }
+
+        /// Adds `bytes` and settles all. A stream then need not hold a copy of them.
+        fn send(&mut self, bytes: &[u8]) -> Result<()> {
+            self.append(bytes)?;
+            self.settle()
+        }
     }
 }
 
@@ -89,6 +95,11 @@ impl<T: sealed::Sink> sealed::Sink for &mut T {
     fn append(&mut self, bytes: &[u8]) -> Result<()> {
         (**self).append(bytes)
     }
+
+    #[inline]
+    fn send(&mut self, bytes: &[u8]) -> Result<()> {
+        (**self).send(bytes)
+    }
 }
 
 /// Writes into a slice, from its start. Running out of room is [`ErrorKind::OutputFull`].
@@ -130,8 +141,7 @@ macro_rules! streaming_output {
     ($(#[$doc:meta])* $name:ident, $bound:path, $send:expr) => {
         $(#[$doc])*
         ///
-        /// It holds a bounded number of bytes with the M coder or a ring, and otherwise up to a
-        /// whole segment.
+        /// It holds only the few bytes that the encoder may still change.
         #[derive(Debug)]
         pub struct $name<T> {
             inner: T,
@@ -169,6 +179,11 @@ macro_rules! streaming_output {
                 // After a failure some may have gone out, and none must go out twice.
                 self.held.clear();
                 sent
+            }
+
+            fn send(&mut self, bytes: &[u8]) -> Result<()> {
+                self.settle()?;
+                $send(&mut self.inner, bytes)
             }
         }
     };

@@ -3,7 +3,12 @@
 use super::Coder;
 use crate::Result;
 use crate::error::error;
-use crate::limits::{MAX_CHUNK_BITS, MAX_RING_BITS, MAX_RING_SLOTS, MAX_THRESHOLD_BITS};
+use crate::limits::{
+    MAX_CHUNK_BITS, MAX_RING_BITS, MAX_RING_PERIOD, MAX_RING_SLOTS, MAX_THRESHOLD_BITS,
+};
+
+/// The largest chunk that a decoder keeps in a register, behind up to 23 bits of a codeword.
+pub(super) const SMALL_CHUNK_BITS: u32 = 32;
 
 /// How the coders' bits are joined into one stream.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -52,13 +57,14 @@ pub struct Mux {
     growth: u32,
     threshold: u32,
     ring: Option<u32>,
+    bin_ring: Option<u32>,
 }
 
 impl Mux {
     /// The multiplexer of a kind with its default settings.
     pub const fn new(kind: MuxKind) -> Self {
         let (chunk_bits, growth) = if matches!(kind, MuxKind::Chunked) { (32, 64) } else { (0, 0) };
-        Self { kind, chunk_bits, growth, threshold: 0, ring: None }
+        Self { kind, chunk_bits, growth, threshold: 0, ring: None, bin_ring: None }
     }
 
     /// Chunks that grow from 8 to 32 bits, by a byte for each 64 bytes, with no threshold or ring.
@@ -98,10 +104,21 @@ impl Mux {
     }
 
     /// Keeps at most `slots` chunks or code words open, which bounds delay and memory. With
-    /// chunks it implies a threshold.
+    /// chunks it implies a threshold. It replaces a [ring of bins](Self::with_bin_ring).
     #[must_use]
     pub const fn with_ring(self, slots: u32) -> Self {
-        Self { ring: Some(slots), ..self }
+        Self { ring: Some(slots), bin_ring: None, ..self }
+    }
+
+    /// Bounds delay and memory by a ring that turns once in `period` bins. At each turn, a coder
+    /// that has taken no chunk since the one before closes its chunk and starts afresh. No chunk
+    /// then stays open for more than three periods.
+    ///
+    /// Unlike a [ring of slots](Self::with_ring), which it replaces, it needs no threshold, so it
+    /// costs next to no size or speed. It is for chunks of up to 32 bits.
+    #[must_use]
+    pub const fn with_bin_ring(self, period: u32) -> Self {
+        Self { ring: None, bin_ring: Some(period), ..self }
     }
 
     /// The kind.
@@ -124,9 +141,20 @@ impl Mux {
         self.threshold
     }
 
-    /// The number of slots, if there is a ring.
+    /// The number of slots, if there is a ring of chunks or code words.
     pub const fn ring(self) -> Option<u32> {
         self.ring
+    }
+
+    /// The period in bins, if there is a ring of bins.
+    pub const fn bin_ring(self) -> Option<u32> {
+        self.bin_ring
+    }
+
+    /// Whether chunks are taken on demand and fit a decoder's register.
+    pub(super) fn has_small_chunks(self) -> bool {
+        let is_on_demand = self.threshold == 0 && self.ring.is_none();
+        self.kind == MuxKind::Chunked && is_on_demand && self.chunk_bits <= SMALL_CHUNK_BITS
     }
 
     /// The bits that `coder` holds before a word, or 0 if it takes chunks on demand.
@@ -146,7 +174,7 @@ impl Mux {
     }
 
     pub(crate) fn check(self, coders: &[Coder]) -> Result<()> {
-        let Self { kind, chunk_bits, growth, threshold, ring } = self;
+        let Self { kind, chunk_bits, growth, threshold, ring, bin_ring } = self;
         let invalid = |message: core::fmt::Arguments| Err(error!(InvalidSettings, "{message}"));
         let name = kind.name();
         if kind != MuxKind::Chunked && (chunk_bits, growth, threshold) != (0, 0, 0) {
@@ -166,6 +194,15 @@ impl Mux {
         }
         if threshold > MAX_THRESHOLD_BITS {
             return invalid(format_args!("a threshold is at most {MAX_THRESHOLD_BITS} bits"));
+        }
+        if bin_ring.is_some() && !self.has_small_chunks() {
+            return invalid(format_args!(
+                "a ring of bins needs chunks of up to {SMALL_CHUNK_BITS} bits, \
+                 with no threshold and no other ring"
+            ));
+        }
+        if bin_ring.is_some_and(|period| !(1..=MAX_RING_PERIOD).contains(&period)) {
+            return invalid(format_args!("a ring of bins has 1 to {MAX_RING_PERIOD} bins"));
         }
         let Some(slots) = ring else { return Ok(()) };
         if slots > MAX_RING_SLOTS || u64::from(slots) * u64::from(chunk_bits) > MAX_RING_BITS {
@@ -188,11 +225,55 @@ impl Mux {
     }
 }
 
+/// Changes to a [`Mux`], as a command line or a settings file gives them: any may be absent. Each
+/// field goes to the `Mux` method of its name.
+///
+/// ```
+/// use pipecoder::pipe::{Mux, MuxOptions};
+///
+/// let mut options = MuxOptions::default();
+/// (options.chunk_bits, options.growth) = (Some(16), Some(8));
+/// assert_eq!(options.applied_to(Mux::chunked()), Mux::chunked().with_chunk_bits(16).with_growth(8));
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct MuxOptions {
+    /// A kind other than the base's starts from its own defaults.
+    pub kind: Option<MuxKind>,
+    /// The size of a chunk. It turns growth off, unless `growth` is given too.
+    pub chunk_bits: Option<u32>,
+    /// The bytes after which a coder's chunks grow by one.
+    pub growth: Option<u32>,
+    /// The bits that a coder holds ahead.
+    pub threshold: Option<u32>,
+    /// The slots of a ring of chunks or code words.
+    pub ring: Option<u32>,
+    /// The period of a ring of bins. A preset refuses it together with `ring`.
+    pub bin_ring: Option<u32>,
+}
+
+impl MuxOptions {
+    /// `base` with these changes.
+    #[must_use]
+    pub fn applied_to(self, base: Mux) -> Mux {
+        let mux = self.kind.filter(|&kind| kind != base.kind).map_or(base, Mux::new);
+        let mux = self.chunk_bits.map_or(mux, |bits| mux.with_chunk_bits(bits));
+        let mux = self.growth.map_or(mux, |bytes| mux.with_growth(bytes));
+        let mux = self.threshold.map_or(mux, |bits| mux.with_threshold(bits));
+        match (self.ring, self.bin_ring) {
+            (None, None) => mux,
+            (ring, bin_ring) => Mux { ring, bin_ring, ..mux },
+        }
+    }
+}
+
 /// The size of a coder's next chunk.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct ChunkSizes {
+    /// The bytes of its first chunk, and of a full-grown one.
     least: u64,
     most: u64,
+    /// log2 of the growth.
     shift: u32,
 }
 

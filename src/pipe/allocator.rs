@@ -1,7 +1,7 @@
 //! The map from a context or a probability to its coder.
 
+use super::batch::KeyRange;
 use crate::mux::LPS;
-use crate::mux::read::Band;
 use crate::simd::ROW;
 use crate::{Context, Probability};
 use alloc::vec::Vec;
@@ -73,12 +73,12 @@ impl Allocator {
         let is_coarse = intervals.iter().all(|&(level, _)| start(level) % 256 == 0);
         let key = |level: u8| if is_coarse { (start(level) >> 8) as i8 } else { signed(level) };
         let last_keys = intervals[1..].iter().map(|&(level, _)| key(level) - 1).chain([i8::MAX]);
-        let band = |(&(_, coder), last_key)| Band { coder, last_key };
+        let range = |(&(_, coder), last_key)| KeyRange { coder, last_key };
         let coders = intervals.iter().fold(0u32, |seen, &(_, coder)| seen | 1 << coder);
         Intervals {
             starts: intervals.iter().map(|&(level, coder)| (start(level), coder)).collect(),
             is_coarse,
-            bands: intervals.iter().zip(last_keys).map(band).collect(),
+            ranges: intervals.iter().zip(last_keys).map(range).collect(),
             is_one_to_one: coders.count_ones() as usize == intervals.len(),
         }
     }
@@ -102,7 +102,7 @@ pub(super) struct Intervals {
     pub starts: Vec<(u16, u8)>,
     /// Whether a probability's high byte decides. That is then the key, and otherwise its level.
     is_coarse: bool,
-    pub bands: Vec<Band>,
+    pub ranges: Vec<KeyRange>,
     /// Whether no coder has two intervals.
     pub is_one_to_one: bool,
 }
@@ -130,8 +130,8 @@ impl Intervals {
     /// Each probability's coder, with [`LPS`] added where a 0 would be the LPS.
     #[inline(always)]
     pub fn allocate(&self, probabilities: &[Probability; ROW]) -> [u8; ROW] {
-        let ((keys, highs), mut coders) = (self.keys(probabilities), [self.bands[0].coder; ROW]);
-        for pair in self.bands.windows(2) {
+        let ((keys, highs), mut coders) = (self.keys(probabilities), [self.ranges[0].coder; ROW]);
+        for pair in self.ranges.windows(2) {
             let (below, coder) = (pair[0].last_key, pair[1].coder);
             for place in 0..ROW {
                 coders[place] = if keys[place] as i8 > below { coder } else { coders[place] };

@@ -3,7 +3,7 @@
 use super::Preset;
 use crate::Result;
 use crate::io::Sink;
-use crate::mux::write::{Block, LaneSet, Share, Writer, new_shares};
+use crate::mux::write::{Block, CoderGroup, CoderOutput, Writer, has_two_stages};
 use crate::simd::Kernel;
 use alloc::{collections::VecDeque, vec::Vec};
 
@@ -11,11 +11,12 @@ use alloc::{collections::VecDeque, vec::Vec};
 pub(super) type Lengths = VecDeque<usize>;
 
 pub(super) trait BackEnd: Send + Sync {
-    /// Takes a closed block.
+    /// Takes a closed block. `is_awaited` says that the caller will do nothing but wait for it.
     fn submit(
         &mut self,
         kernel: Kernel,
         block: &Block,
+        is_awaited: bool,
         sink: &mut dyn Sink,
         lengths: &mut Lengths,
     ) -> Result<()>;
@@ -27,19 +28,62 @@ pub(super) trait BackEnd: Send + Sync {
 
     /// Drops all that is unfinished.
     fn clear(&mut self);
+
+    /// Frees what the buffers keep from earlier segments.
+    fn shrink_to_fit(&mut self);
 }
 
+/// One thread's part of the work on a block: some of the coders, and in the last stage the writer.
+pub(super) struct Stage {
+    coders: Option<CoderGroup>,
+    writer: Option<Writer>,
+}
+
+impl Stage {
+    /// Stage `index` of `count`.
+    pub fn new(preset: &Preset, index: usize, count: usize) -> Self {
+        let (coders, mux) = (preset.coders(), preset.mux());
+        let members = (index..coders.len()).step_by(count);
+        Self {
+            coders: has_two_stages(mux).then(|| CoderGroup::new(coders, mux, members)),
+            writer: (index + 1 == count).then(|| Writer::new(coders, mux)),
+        }
+    }
+
+    /// Returns the segment's length, if this stage writes its end.
+    pub fn run(
+        &mut self,
+        kernel: Kernel,
+        block: &Block,
+        outputs: &mut [CoderOutput],
+        sink: &mut dyn Sink,
+    ) -> Result<Option<usize>> {
+        if let Some(coders) = &mut self.coders {
+            coders.code(kernel, block.rows(), block.is_last, outputs);
+        }
+        self.writer.as_mut().map_or(Ok(None), |writer| writer.write(kernel, block, outputs, sink))
+    }
+
+    pub fn clear(&mut self) {
+        self.coders.iter_mut().for_each(CoderGroup::clear);
+        self.writer.iter_mut().for_each(Writer::clear);
+    }
+
+    pub fn shrink_to_fit(&mut self) {
+        self.writer.iter_mut().for_each(Writer::shrink_to_fit);
+    }
+}
+
+/// Does all the work on the caller's thread.
 pub(super) struct Inline {
-    lanes: LaneSet,
-    shares: Vec<Share>,
-    writer: Writer,
+    stage: Stage,
+    outputs: Vec<CoderOutput>,
 }
 
 impl Inline {
     pub fn new(preset: &Preset) -> Self {
-        let (coders, mux) = (preset.coders(), preset.mux());
-        let lanes = LaneSet::new(coders, mux, |_| true);
-        Self { lanes, shares: new_shares(coders), writer: Writer::new(coders, mux) }
+        let outputs = CoderOutput::for_coders(preset.coders().len());
+        Self { stage: Stage::new(preset, 0, 1), outputs }
     }
 }
 
@@ -48,16 +92,19 @@ impl BackEnd for Inline {
         &mut self,
         kernel: Kernel,
         block: &Block,
+        _is_awaited: bool,
         sink: &mut dyn Sink,
         lengths: &mut Lengths,
     ) -> Result<()> {
-        self.lanes.code(kernel, block, &mut self.shares);
-        lengths.extend(self.writer.write(kernel, block, &self.shares, sink)?);
+        lengths.extend(self.stage.run(kernel, block, &mut self.outputs, sink)?);
         Ok(())
     }
 
     fn clear(&mut self) {
-        self.lanes.clear();
-        self.writer.clear();
+        self.stage.clear();
+    }
+
+    fn shrink_to_fit(&mut self) {
+        self.stage.shrink_to_fit();
     }
 }

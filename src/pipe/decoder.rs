@@ -6,7 +6,7 @@ use super::batch::{DecodeBatch, Models, NO_SUCH_CODER, are_coders};
 use crate::engine::{check_batch_lengths, check_bypass_count};
 use crate::io::Input;
 use crate::mux::BYPASS;
-use crate::mux::read::{Reader, queue};
+use crate::mux::read::{Queue, Reader};
 use crate::simd::Kernel;
 use crate::{BinDecoder, Context, Error, Probability, Result};
 use core::fmt;
@@ -41,9 +41,13 @@ impl<I: Input> Decoder<I> {
 
     /// A decoder that uses up to `threads` threads, the caller's included.
     ///
-    /// Workers decode ahead where a coder holds at least 8192 bits that it is sure to need: in
-    /// partitions, and in chunks of that size with a threshold of a chunk and a word more. Other
-    /// settings leave nothing to overlap, and stay on the caller's thread.
+    /// Workers decode ahead of single bins, where a coder holds at least 8192 bits that it is sure
+    /// to need: in partitions, and in chunks of that size or more. Other settings leave nothing to
+    /// overlap, and start no thread. Batches from partitions are faster without workers, and do
+    /// not use them.
+    ///
+    /// Threads do not survive a `fork`. In the child, a decoder that has workers fails with
+    /// [`ErrorKind::Worker`](crate::ErrorKind::Worker) and can be dropped. Make a new one there.
     ///
     /// Fails unless `threads` is from 1 to [`MAX_THREADS`](crate::limits::MAX_THREADS), or if a
     /// thread cannot start.
@@ -51,29 +55,30 @@ impl<I: Input> Decoder<I> {
     pub fn with_threads(input: I, preset: &Preset, threads: usize) -> Result<Self> {
         let (mut decoder, workers) = (Self::new(input, preset), super::workers::count(threads)?);
         if workers > 0 {
-            decoder.reader.hire(|| super::workers::Pool::start(preset, workers))?;
+            let start = || super::workers::Pool::start(preset, workers);
+            decoder.reader.add_workers(preset.mux(), start)?;
         }
         Ok(decoder)
     }
 
-    /// Forces a kernel on the caller's thread, for tests and measurements.
+    /// Forces a kernel, for tests and measurements.
     pub fn set_kernel(&mut self, kernel: Kernel) {
         self.reader.kernel = kernel;
     }
 
     /// The input. After `finish`, it is at the first unused byte.
     pub fn input(&self) -> &I {
-        &self.reader.feed.input
+        &self.reader.input.source
     }
 
     /// The input, to take other data from it after `finish`.
     pub fn input_mut(&mut self) -> &mut I {
-        &mut self.reader.feed.input
+        &mut self.reader.input.source
     }
 
     /// Gives up the input.
     pub fn into_input(self) -> I {
-        self.reader.feed.input
+        self.reader.input.source
     }
 
     /// Starts afresh on `input`, without an error, and returns the old input.
@@ -81,6 +86,12 @@ impl<I: Input> Decoder<I> {
         self.reader.clear();
         self.reader.error = None;
         core::mem::replace(self.input_mut(), input)
+    }
+
+    /// Frees the memory that the buffers keep from earlier segments. With partitions, that is as
+    /// much as the longest segment needed.
+    pub fn shrink_to_fit(&mut self) {
+        self.reader.shrink_to_fit();
     }
 
     /// The mirror of [`Encoder::encode_intervals`](super::Encoder::encode_intervals).
@@ -103,7 +114,7 @@ impl<I: Input> Decoder<I> {
     pub(crate) fn holds_bin(&self, context: Option<Context>) -> bool {
         let step = |context: Context| self.allocator.decode_steps[usize::from(context.to_byte())];
         let coder = context.map_or(BYPASS, |context| step(context).coder.into());
-        self.reader.pending.queues[coder] != queue::EMPTY
+        !self.reader.pending.queues[coder].is_empty()
     }
 
     /// The next `count` bypass bins, the first lowest, when the queue holds fewer.
@@ -112,17 +123,16 @@ impl<I: Input> Decoder<I> {
     fn bypass_across_refills(&mut self, count: u32) -> u64 {
         let (mut bins, mut have, mut queue) = (0, 0, self.reader.pending.queues[BYPASS]);
         loop {
-            let held = queue::len(queue);
-            bins |= (queue ^ 1 << held) << have;
-            have += held;
-            self.reader.pending.queues[BYPASS] = queue::EMPTY;
+            bins |= (queue.0 ^ 1 << queue.len()) << have;
+            have += queue.len();
+            self.reader.pending.queues[BYPASS] = Queue::EMPTY;
             queue = self.reader.refill_inline(BYPASS);
-            if queue >> (count - have) != 0 {
+            if queue.0 >> (count - have) != 0 {
                 break;
             }
         }
-        self.reader.pending.queues[BYPASS] = queue >> (count - have);
-        bins | queue << have
+        self.reader.pending.queues[BYPASS] = queue.skip(count - have);
+        bins | queue.0 << have
     }
 }
 
@@ -149,10 +159,10 @@ impl<I: Input> BinDecoder for Decoder<I> {
     #[inline(always)]
     fn decode_bypass_bits(&mut self, count: u32) -> u32 {
         check_bypass_count(count);
-        let mut bins = self.reader.pending.queues[BYPASS];
+        let Queue(mut bins) = self.reader.pending.queues[BYPASS];
         match bins >> count {
             0 => bins = self.bypass_across_refills(count),
-            rest => self.reader.pending.queues[BYPASS] = rest,
+            rest => self.reader.pending.queues[BYPASS] = Queue(rest),
         }
         let reversed = |byte: u64| u32::from(REVERSED[usize::from(byte as u8)]);
         if count <= 16 {
@@ -165,14 +175,14 @@ impl<I: Input> BinDecoder for Decoder<I> {
     fn decode_bypass_run(&mut self, bin: bool, most: u32) -> Option<u32> {
         let (mut bins, mut earlier) = (self.reader.pending.queues[BYPASS], 0);
         loop {
-            let run = if bin { bins.trailing_ones() } else { bins.trailing_zeros() };
-            let rest = (bins >> 1).unbounded_shr(run);
-            self.reader.pending.queues[BYPASS] = rest;
+            let run = if bin { bins.0.trailing_ones() } else { bins.0.trailing_zeros() };
+            let rest = (bins.0 >> 1).unbounded_shr(run);
+            self.reader.pending.queues[BYPASS] = Queue(rest);
             if rest != 0 {
                 return Some(earlier + run);
             }
-            self.reader.pending.queues[BYPASS] = queue::EMPTY;
-            earlier += queue::len(bins);
+            self.reader.pending.queues[BYPASS] = Queue::EMPTY;
+            earlier += bins.len();
             if earlier > most {
                 return Some(earlier);
             }

@@ -16,8 +16,8 @@ use core::fmt;
 /// The PIPE encoder. The [module](super) has an example.
 ///
 /// It allocates when it is made and while its buffers grow to fit the longest segment, so keep one
-/// and [`reset`](Self::reset) it. After a failure it writes nothing, and every `finish` reports
-/// that failure until a reset.
+/// and [`reset`](Self::reset) it. [`shrink_to_fit`](Self::shrink_to_fit) gives that memory back.
+/// After a failure it writes nothing, and every `finish` reports that failure until a reset.
 pub struct Encoder<O> {
     block: Block,
     allocator: Allocator,
@@ -37,6 +37,9 @@ impl<O: Output> Encoder<O> {
 
     /// An encoder that uses up to `threads` threads, the caller's included. Its bytes are those of
     /// [`new`](Self::new). The workers live until it is dropped, and never touch the output.
+    ///
+    /// Threads do not survive a `fork`. In the child, an encoder that has workers fails with
+    /// [`ErrorKind::Worker`] and can be dropped. Make a new one there.
     ///
     /// Fails unless `threads` is from 1 to [`MAX_THREADS`](crate::limits::MAX_THREADS), or if a
     /// thread cannot start.
@@ -74,8 +77,10 @@ impl<O: Output> Encoder<O> {
         &self.output
     }
 
-    /// The output, to add other data after `finish`.
+    /// The output, to add other data between segments. It first waits for the workers, so such data
+    /// lands behind every segment that has been ended.
     pub fn output_mut(&mut self) -> &mut O {
+        self.write_all();
         &mut self.output
     }
 
@@ -101,14 +106,44 @@ impl<O: Output> Encoder<O> {
     /// Call one of the two before the encoder is dropped: only they report an error, and a drop
     /// loses what the workers still hold.
     pub fn finish_later(&mut self) {
-        self.submit(true);
+        self.hand_over(true, false);
+    }
+
+    /// Sends the output all bytes that are ready, without ending the segment or changing its bytes.
+    /// Otherwise they leave once for each 16,384 bins, and later with workers.
+    ///
+    /// How much stays behind depends on the [`Mux`](super::Mux):
+    ///
+    /// | With | After this call |
+    /// |---|---|
+    /// | a ring of bins, as in [`Preset::stream`] | the decoder can decode all but fewer than three periods of the bins so far |
+    /// | a ring of N slots | all but the last N chunks or code words are out, to within a byte |
+    /// | no ring | all ended segments are out |
+    ///
+    /// To get every bin out, [`finish`](BinEncoder::finish) the segment and keep your contexts. Neither
+    /// call flushes a buffered writer.
+    pub fn send_ready(&mut self) -> Result<()> {
+        self.hand_over(false, true);
+        self.write_all();
+        self.error.clone().map_or(Ok(()), Err)
+    }
+
+    /// Frees the memory that the buffers keep from earlier segments. Without a ring, that is a
+    /// little more than the longest one. It changes no bytes.
+    pub fn shrink_to_fit(&mut self) {
+        self.write_all();
+        self.back_end.shrink_to_fit();
     }
 
     /// Waits until the oldest segment that [`finish_later`](Self::finish_later) ended is in the
-    /// output, and returns its length. It returns `None` when all are reported.
+    /// output, and returns its length. It returns `None` when all are reported. After a failure,
+    /// it first reports the segments that were written whole.
     pub fn wait(&mut self) -> Result<Option<usize>> {
         while self.lengths.is_empty() && self.write_one_more() {}
-        self.error.clone().map_or(Ok(self.lengths.pop_front()), Err)
+        match (self.lengths.pop_front(), &self.error) {
+            (None, Some(error)) => Err(error.clone()),
+            (length, _) => Ok(length),
+        }
     }
 
     /// Codes bins whose coders are known up front, as [`Preset::coder_for`] gives them. A bin is
@@ -121,7 +156,7 @@ impl<O: Output> Encoder<O> {
         if are_coders(coders, self.preset.codes().len()) {
             self.push_batch(Models::Coders(coders), bins);
         } else {
-            self.error.get_or_insert(NO_SUCH_CODER);
+            self.fail(NO_SUCH_CODER);
         }
     }
 
@@ -136,7 +171,7 @@ impl<O: Output> Encoder<O> {
         let mut start = 0;
         while start < bins.len() {
             if self.block.len == BLOCK {
-                self.submit(false);
+                self.submit();
             }
             let count = (BLOCK - self.block.len).min(bins.len() - start);
             let symbols = &mut self.block.symbols.0[self.block.len..][..count];
@@ -150,22 +185,36 @@ impl<O: Output> Encoder<O> {
     fn push(&mut self, symbol: u8) {
         let mut len = self.block.len;
         if len >= BLOCK {
-            self.submit(false);
+            self.submit();
             len = 0;
         }
         self.block.symbols.0[len] = symbol;
         self.block.len = len + 1;
     }
 
+    /// Passes on a block that is full, or nearly so.
     #[cold]
     #[inline(never)]
-    fn submit(&mut self, is_last: bool) {
+    fn submit(&mut self) {
+        self.hand_over(false, false);
+    }
+
+    /// Passes on the block. `is_awaited` says that the caller will do nothing but wait for it.
+    fn hand_over(&mut self, is_last: bool, is_awaited: bool) {
         if self.error.is_none() {
             let Self { block, output, lengths, .. } = self;
             block.close(is_last);
-            self.error = self.back_end.submit(self.kernel, block, output, lengths).err();
+            self.error =
+                self.back_end.submit(self.kernel, block, is_awaited, output, lengths).err();
         }
         self.block.len = 0;
+    }
+
+    /// Keeps the first error. What one thread would have written by now is written first.
+    #[cold]
+    pub(crate) fn fail(&mut self, error: Error) {
+        self.write_all();
+        self.error.get_or_insert(error);
     }
 
     fn write_all(&mut self) {
@@ -209,7 +258,7 @@ impl<O: Output> BinEncoder for Encoder<O> {
     fn encode_bypass_bits(&mut self, value: u32, count: u32) {
         check_bypass_count(count);
         if self.block.len > BLOCK - 32 {
-            self.submit(false);
+            self.submit();
         }
         let len = self.block.len;
         let bytes = ((u64::from(value) << (32 - count)) as u32).to_be_bytes();
@@ -235,7 +284,7 @@ impl<O: Output> BinEncoder for Encoder<O> {
     fn encode_pairs(&mut self, contexts: &mut [Context], mut pairs: &[(u16, bool)]) {
         while !pairs.is_empty() {
             if self.block.len == BLOCK {
-                self.submit(false);
+                self.submit();
             }
             let slots = &mut self.block.symbols.0[self.block.len..BLOCK];
             let (these, later) = pairs.split_at(slots.len().min(pairs.len()));
@@ -251,7 +300,7 @@ impl<O: Output> BinEncoder for Encoder<O> {
 
     fn finish(&mut self) -> Result<usize> {
         const LOST: Error = Error::new(ErrorKind::Worker, "a segment did not come back");
-        self.finish_later();
+        self.hand_over(true, true);
         self.write_all();
         let length = self.lengths.pop_back().ok_or(LOST);
         self.lengths.clear();

@@ -30,7 +30,7 @@ mod preset;
 #[cfg(feature = "threads")]
 mod workers;
 
-pub use crate::mux::{Mux, MuxKind};
+pub use crate::mux::{Mux, MuxKind, MuxOptions};
 pub use crate::simd::Kernel;
 pub use decoder::Decoder;
 pub use encoder::Encoder;

@@ -34,13 +34,15 @@ pub fn mux(rng: &mut Rng) -> Mux {
     let chunk_bits = 8 * [rng.u32(1..=4), rng.u32(1..=4), rng.u32(5..40), 1024][rng.usize(..4)];
     let growth = [0, 1, 4, 64][rng.usize(..4)];
     let chunked = Mux::chunked().with_chunk_bits(chunk_bits).with_growth(growth);
-    match rng.u8(..10) {
+    let period = [rng.u32(1..8), rng.u32(1..200), rng.u32(200..6000), 4096][rng.usize(..4)];
+    match rng.u8(..13) {
         0 => Mux::interleaved(),
         1 => Mux::interleaved().with_ring(ring),
         2 | 3 => Mux::partitioned(),
         4..=6 => chunked,
         7 => chunked.with_threshold([1, rng.u32(..80), 2 * chunk_bits + 24][rng.usize(..3)]),
-        _ => chunked.with_threshold(rng.u32(..30)).with_ring(ring),
+        8 | 9 => chunked.with_threshold(rng.u32(..30)).with_ring(ring),
+        _ => chunked.with_chunk_bits(8 * rng.u32(1..=4)).with_growth(growth).with_bin_ring(period),
     }
 }
 

@@ -19,6 +19,7 @@ struct Coder {
     taken: usize,
     word_start: usize,
     latest_word: Option<usize>,
+    took_in_period: bool,
 }
 
 impl Coder {
@@ -42,6 +43,7 @@ pub struct Stranger<'a> {
     /// The rest of the last byte, with interleaved words.
     shared_bits: VecDeque<bool>,
     words: usize,
+    symbols: usize,
     /// Each chunk's coder, and that coder's bits up to the chunk's end.
     chunks: Vec<(usize, usize)>,
 }
@@ -88,8 +90,8 @@ impl<'a> Stranger<'a> {
             Coder { height: words.keys().map(Vec::len).max().unwrap(), words, ..Coder::default() }
         };
         let coders = preset["codes"].as_array().unwrap().iter().map(coder).collect();
-        let (shared_bits, chunks) = Default::default();
-        let mut decoder = Self { preset, coders, input, used: 0, shared_bits, words: 0, chunks };
+        let (used, shared_bits, words, symbols, chunks) = Default::default();
+        let mut decoder = Self { preset, coders, input, used, shared_bits, words, symbols, chunks };
         if preset["mux"]["kind"] == "partitioned" {
             let count = decoder.coders.len();
             let lengths: Option<Vec<_>> =
@@ -138,6 +140,15 @@ impl<'a> Stranger<'a> {
     }
 
     fn symbol(&mut self, index: usize) -> Option<bool> {
+        let period = number(&self.preset["mux"]["bin_ring"]);
+        if period > 0 && self.symbols.is_multiple_of(period) {
+            for coder in &mut self.coders {
+                if !std::mem::take(&mut coder.took_in_period) {
+                    (coder.bins, coder.bits, coder.taken) = Default::default();
+                }
+            }
+        }
+        self.symbols += 1;
         if self.coders[index].bins.is_empty() {
             match self.preset["mux"]["kind"].as_str()? {
                 "interleaved" => self.fetch_word(index)?,
@@ -157,6 +168,7 @@ impl<'a> Stranger<'a> {
         let bytes = self.input[self.used..].get(..count)?;
         self.coders[index].bits.extend(bytes.iter().copied().flat_map(bits_of));
         self.coders[index].taken += count;
+        self.coders[index].took_in_period = true;
         self.used += count;
         Some(())
     }

@@ -12,6 +12,8 @@ struct Lane {
     reserved: usize,
     /// The slot of its latest word.
     slot: usize,
+    /// Where its chunks last started to grow.
+    restart: usize,
 }
 
 /// A word of a coder, or the chunks that it takes at one time.
@@ -25,6 +27,9 @@ pub struct Twin {
     mux: Mux,
     lanes: Vec<Lane>,
     slots: Vec<Slot>,
+    bins: usize,
+    /// With a ring of bins: the first slot since the latest checkpoint.
+    period_start: usize,
     pub output: Vec<u8>,
 }
 
@@ -40,6 +45,8 @@ impl Twin {
             mux: preset.mux(),
             lanes,
             slots: Vec::new(),
+            bins: 0,
+            period_start: 0,
             output: Vec::new(),
         }
     }
@@ -58,6 +65,10 @@ impl Twin {
 
     fn push(&mut self, coder: u8, is_lps: bool) {
         let coder = usize::from(coder);
+        if self.mux.bin_ring().is_some_and(|period| self.bins.is_multiple_of(period as usize)) {
+            self.checkpoint();
+        }
+        self.bins += 1;
         if self.lanes[coder].bins.is_empty() {
             self.start_word(coder);
         }
@@ -65,6 +76,26 @@ impl Twin {
         if self.words_below(coder).next().unwrap().source() == self.lanes[coder].bins {
             self.end_word(coder);
         }
+    }
+
+    /// Restarts each coder that has taken no chunk in this period, even if its word ended now.
+    fn checkpoint(&mut self) {
+        for coder in 0..self.lanes.len() {
+            let Lane { ref bins, ref bits, reserved, slot, .. } = self.lanes[coder];
+            let (open_word, written) = (bins.clone(), bits.len());
+            self.end_word(coder);
+            let mut recent = self.slots[self.period_start..].iter();
+            if !recent.any(|slot| slot.coder == coder && !slot.bits.is_empty()) {
+                let lane = &mut self.lanes[coder];
+                lane.bits.resize(lane.reserved, false);
+                lane.restart = lane.reserved;
+            } else if !open_word.is_empty() {
+                let lane = &mut self.lanes[coder];
+                lane.bits.truncate(written);
+                (lane.bins, lane.reserved, self.slots[slot].bits) = (open_word, reserved, 0..0);
+            }
+        }
+        self.period_start = self.slots.len();
     }
 
     fn start_word(&mut self, coder: usize) {
@@ -81,7 +112,8 @@ impl Twin {
     }
 
     fn next_chunk_bits(&self, coder: usize) -> usize {
-        let steps = (self.lanes[coder].reserved / 8).checked_div(self.mux.growth() as usize);
+        let Lane { reserved, restart, .. } = self.lanes[coder];
+        let steps = ((reserved - restart) / 8).checked_div(self.mux.growth() as usize);
         steps.map_or(usize::MAX, |steps| 8 + 8 * steps).min(self.mux.chunk_bits() as usize)
     }
 
@@ -161,6 +193,7 @@ impl BinEncoder for Twin {
         }
         self.lanes.fill(Lane::default());
         self.slots.clear();
+        (self.bins, self.period_start) = (0, 0);
         Ok(self.output.len() - start)
     }
 }

@@ -102,7 +102,8 @@ fn every_preset_with_every_multiplexer() {
         ("chunk-ring", Mux::chunked().with_chunk_bits(8).with_ring(12)),
         ("word-ring", Mux::interleaved().with_ring(12)),
     ];
-    for name in Preset::names() {
+    // `stream` has the codes of `default`.
+    for name in Preset::names().filter(|&name| name != "stream") {
         let (named, mut file) = (Preset::named(name).unwrap(), published_preset(name));
         for &(label, mux) in muxes.iter().chain(others.iter().filter(|_| name == "default")) {
             let preset = named.with_mux(mux).unwrap();

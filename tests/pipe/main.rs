@@ -32,13 +32,16 @@ fn encoded(preset: &Preset, calls: &[script::Call]) -> Vec<u8> {
 }
 
 /// The default codes with a multiplexer for each path through the library.
-fn each_mux() -> [Preset; 8] {
+fn each_mux() -> [Preset; 11] {
     [
         Mux::chunked(),
         Mux::chunked().with_chunk_bits(64),
         Mux::chunked().with_chunk_bits(16).with_threshold(40),
         Mux::chunked().with_chunk_bits(8192).with_threshold(20_000),
         Mux::chunked().with_chunk_bits(8).with_ring(16),
+        Mux::chunked().with_ring(512),
+        Mux::chunked().with_bin_ring(50),
+        Preset::stream().mux(),
         Mux::interleaved(),
         Mux::interleaved().with_ring(8),
         Mux::partitioned(),

@@ -102,7 +102,7 @@ fn a_bad_file_is_refused_with_its_cause() {
         file.to_string().into_bytes()
     };
     let cases = [
-        (with("version", json!(2)), "version 2"),
+        (with("version", json!(3)), "version 3"),
         (with("state", json!([])), "unknown field `state`"),
         (with("states", json!([0])), "not 63"),
         (with("states", json!(vec![1; 63])), "code 1 is used"),

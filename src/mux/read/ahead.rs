@@ -1,49 +1,58 @@
 //! Spans that another thread decodes before they are needed.
 
-use super::backlog::Backlog;
+use super::code_buffer::CodeBuffer;
 use super::span::{DecodeSpan, Span, room_for};
 use crate::Result;
-use crate::bits::{Packer, SLACK};
+use crate::bits::Packer;
 use crate::mux::Coder;
 use crate::simd::Kernel;
-use alloc::vec::Vec;
+use alloc::{borrow::ToOwned, vec::Vec};
+use core::ops::Range;
 
 /// The bins at which a task stops, and the most code bits that it takes along.
 const TASK_BINS: usize = 1 << 17;
 /// Fewer code bits are decoded sooner than they are handed over.
-pub(super) const LEAST_TASK_BITS: usize = 1 << 13;
+pub(super) const LEAST_TASK_BITS: u32 = 1 << 13;
 
 /// A span with its own copy of the code bits, and the bins that come of it.
-#[derive(Default)]
-pub(crate) struct Task {
+pub(crate) struct SpanTask {
     pub coder: usize,
+    pub kernel: Kernel,
     code: Vec<u8>,
     span: Span,
     pub(super) bins: Vec<u8>,
-    pub(super) bin_count: usize,
+    /// Those of `bins` that are decoded and not yet copied out.
+    pub unread: Range<usize>,
+    /// The code bits that they took.
     pub(super) bit_count: usize,
 }
 
 /// Runs tasks elsewhere, at most one at a time for each coder.
-pub(crate) trait Helper: Send + Sync {
-    fn submit(&mut self, task: Task) -> Result<()>;
-    fn collect(&mut self, coder: usize) -> Result<Task>;
+pub(crate) trait SpanWorkers: Send + Sync {
+    /// Fails if the workers are not in this process.
+    fn check(&self) -> Result<()>;
+    fn submit(&mut self, task: SpanTask) -> Result<()>;
+    /// Waits for the task that was submitted for `coder`.
+    fn collect(&mut self, coder: usize) -> Result<SpanTask>;
 }
 
-impl Task {
-    pub(super) fn load(&mut self, coder: usize, backlog: &Backlog, stop: usize) {
-        let first = backlog.position / 8;
-        let end = backlog.end.min(8 * first + TASK_BINS);
-        self.code.clear();
-        self.code.extend_from_slice(&backlog.bytes[first..end / 8 + SLACK]);
-        let [position, stop, end] = [backlog.position, stop, end].map(|bit| bit - 8 * first);
-        (self.coder, self.span) = (coder, Span { position, stop, end });
+impl SpanTask {
+    pub fn new(coder: usize) -> Self {
+        let (code, span, bins) = Default::default();
+        Self { coder, kernel: Kernel::PORTABLE, code, span, bins, unread: 0..0, bit_count: 0 }
+    }
+
+    /// Takes the words that start within the next `reach` bits of `code`, or the first of them.
+    pub(super) fn load(&mut self, kernel: Kernel, code: &CodeBuffer, reach: u64) {
+        let (bytes, span) = code.span(reach, TASK_BINS);
+        bytes.clone_into(&mut self.code);
+        (self.kernel, self.span) = (kernel, span);
     }
 
     #[cfg_attr(not(feature = "threads"), allow(dead_code))]
-    pub fn run(&mut self, kernel: Kernel, coders: &[Coder]) {
+    pub fn run(&mut self, coders: &[Coder]) {
         self.bins.resize(room_for(TASK_BINS), 0);
-        let (position, packer) = kernel.run(DecodeSpan {
+        let (position, packer) = self.kernel.run(DecodeSpan {
             table: &coders[self.coder].decode,
             code: &self.code,
             span: self.span,
@@ -51,6 +60,6 @@ impl Task {
             packer: Packer::default(),
             goal: TASK_BINS,
         });
-        (self.bit_count, self.bin_count) = (position - self.span.position, packer.position);
+        (self.bit_count, self.unread) = (position - self.span.position, 0..packer.position);
     }
 }

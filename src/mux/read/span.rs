@@ -1,8 +1,9 @@
 //! Decoding a stretch of one coder's bits in bulk.
 
-use crate::bits::{Packer, SLACK, peek};
+use super::queue::Queue;
+use crate::bits::{Packer, SLACK, low_bits, peek};
 use crate::limits::{MAX_CODE_HEIGHT, MAX_SOURCE_HEIGHT};
-use crate::simd::{Job, Lanes};
+use crate::simd::{Job, Simd};
 use crate::v2v::decode_table::{DecodeTable, RUN_BINS, WIDE_BITS};
 
 /// Look-ups for each load of code bits.
@@ -39,7 +40,7 @@ impl Job for DecodeSpan<'_> {
     type Output = (usize, Packer);
 
     #[inline(always)]
-    fn run(self, _: impl Lanes) -> Self::Output {
+    fn run(self, _: impl Simd) -> Self::Output {
         let Self { table, code, span: Span { mut position, stop, end }, bins, mut packer, goal } =
             self;
         let (stop, runs, is_identity) = (stop.min(end), table.runs(), table.is_identity());
@@ -47,7 +48,8 @@ impl Job for DecodeSpan<'_> {
         while packer.position < goal && position < stop {
             let (mut bits, start) = (peek(code, position), position);
             if position + STEP_BITS > stop {
-                let mut marked = super::queue::marked(bits, (stop - position) as u32);
+                // Near the stop, a marker bit keeps the look-ups from seeing past it.
+                let mut marked = Queue::new(bits, (stop - position) as u32).0;
                 for _ in 0..STEPS {
                     let run = runs.of_marked(marked);
                     if run.is_empty() {
@@ -58,7 +60,7 @@ impl Job for DecodeSpan<'_> {
                     position += run.bit_count() as usize;
                 }
             } else if is_identity {
-                packer.put(bins, bits & crate::bits::low_bits(STEP_BITS as u32), STEP_BITS as u32);
+                packer.put(bins, bits & low_bits(STEP_BITS as u32), STEP_BITS as u32);
                 position += STEP_BITS;
             } else {
                 // A window of fixed size saves the look-ups their bounds checks.
@@ -74,6 +76,7 @@ impl Job for DecodeSpan<'_> {
                 packer.position += 8 * first;
             }
             if position == start {
+                // The next word is too long for the tables, or crosses the stop, or is not whole.
                 let held = (end - position).min(MAX_CODE_HEIGHT as usize) as u32;
                 let Some((length, pieces)) = table.word(bits, held) else { break };
                 for piece in pieces.map(|piece| table.piece(piece)) {

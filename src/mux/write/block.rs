@@ -3,6 +3,7 @@
 use crate::mux::NO_SYMBOL;
 use crate::simd::ROW;
 use alloc::boxed::Box;
+use core::ops::Range;
 
 /// The most symbols in a block.
 pub(crate) const BLOCK: usize = 1 << 14;
@@ -43,8 +44,25 @@ impl Block {
         &self.symbols.0[..self.len]
     }
 
-    #[inline(always)]
-    pub(super) fn rows(&self) -> &[[u8; ROW]] {
-        &self.symbols.0.as_chunks().0[..self.len.div_ceil(ROW).min(ROWS)]
+    /// All symbols of a closed block.
+    pub(crate) fn rows(&self) -> Rows<'_> {
+        self.rows_at(0..self.len)
     }
+
+    /// Some symbols of a closed block. They start a row, and end a row or the block.
+    pub(super) fn rows_at(&self, places: Range<usize>) -> Rows<'_> {
+        debug_assert!(places.start.is_multiple_of(ROW));
+        debug_assert!(places.end.is_multiple_of(ROW) || places.end == self.len);
+        let rows = &self.symbols.0.as_chunks().0[places.start / ROW..places.end.div_ceil(ROW)];
+        Rows { rows, len: places.len() }
+    }
+}
+
+/// Symbols in rows, the width of the vector kernels.
+#[derive(Clone, Copy)]
+pub(crate) struct Rows<'a> {
+    /// At most [`ROWS`]. The last is filled up with [`NO_SYMBOL`].
+    pub(super) rows: &'a [[u8; ROW]],
+    /// The number of symbols.
+    pub(super) len: usize,
 }

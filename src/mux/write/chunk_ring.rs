@@ -1,195 +1,231 @@
-//! Writes chunks through a ring: each is reserved at its final place in the stream, and is closed
-//! at the latest when the ring comes round to it.
+//! Writes through a ring of chunks: when chunk c is requested, chunk c − N must be closed.
+//!
+//! Nearly always its coder has long since filled it, and the stream is that of the same settings
+//! without a ring. So each *slice* of a block is first coded as if there were none, and its requests
+//! are then checked against the ring. Only if a chunk may have been unfinished is that work
+//! discarded, and the slice coded one symbol at a time.
 
-use super::block::Block;
+use super::block::{Block, Rows};
+use super::chunk_stream::ChunkStream;
+use super::coder::CoderState;
+use super::group::CoderGroup;
+use super::requests::{CoderOutput, OrderRequests, OrderedRequest};
 use crate::Result;
 use crate::io::Sink;
 use crate::limits::MAX_CODERS;
 use crate::mux::settings::ChunkSizes;
 use crate::mux::{Coders, LPS, Mux};
+use crate::simd::Kernel;
 use crate::v2v::encode_table::Bits;
 use alloc::{collections::VecDeque, vec::Vec};
-use core::ops::Range;
 
-/// Closed bytes are sent on once there are this many, even inside a block.
-const SEND_BYTES: u64 = 1 << 16;
+/// The symbols of a slice. Longer slices spread the fixed costs, and shorter ones fail less often.
+const SLICE: usize = 2048;
+/// In a small ring nearly every slice fails. So each failure in a row doubles the number of slices
+/// that are not even tried, up to this many.
+const MOST_SKIPPED: u32 = 31;
+/// Forced closes can add far more bytes than a slice has symbols, so this many go out at once.
+const SEND_BYTES: usize = 1 << 16;
 
-#[derive(Default)]
-struct Lane {
-    node: usize,
-    threshold: u64,
-    /// The bits of finished words and of padding, and those of all its chunks.
-    written: u64,
-    reserved: u64,
-    /// The bits of the unfinished byte.
-    partial: u64,
-    /// The stream offsets of the chunk bytes that are still to be written.
-    room: VecDeque<Range<u64>>,
-}
-
+/// A chunk in the ring.
+#[derive(Clone, Copy)]
 struct Slot {
     coder: usize,
     /// Where the chunk ends among its coder's bits.
-    end: u64,
-    /// Where it starts in the stream.
-    offset: u64,
+    end_bit: u64,
 }
 
-/// The stream's bytes from `start` on.
-#[derive(Default)]
-struct Window {
-    bytes: Vec<u8>,
-    start: u64,
-    sent: u64,
-}
-
-pub(super) struct ChunkRing {
+pub(super) struct ChunkRingWriter {
     coders: Coders,
     sizes: ChunkSizes,
+    /// By coder, in bits.
+    thresholds: [u32; MAX_CODERS],
     capacity: usize,
-    lanes: Vec<Lane>,
+    /// The latest chunks, oldest first.
     slots: VecDeque<Slot>,
-    window: Window,
+    stream: ChunkStream,
+    /// Its states are the coders' on both paths.
+    group: CoderGroup,
+    /// The states before the slice that is being tried.
+    saved_states: Vec<CoderState>,
+    outputs: Vec<CoderOutput>,
+    order: Vec<OrderedRequest>,
+    /// The slices to skip now, and after the next failure.
+    skipped: u32,
+    back_off: u32,
 }
 
-impl Lane {
-    #[inline(always)]
-    fn put(&mut self, word: Bits, window: &mut Window) {
-        let mut count = self.written % 8 + u64::from(word.len);
-        self.partial |= u64::from(word.value) << (self.written % 8);
-        self.written += u64::from(word.len);
-        while count >= 8 {
-            let room = self.room.front_mut().expect("the threshold leaves room for a word");
-            window.bytes[(room.start - window.start) as usize] = self.partial as u8;
-            room.start += 1;
-            if room.is_empty() {
-                self.room.pop_front();
-            }
-            (self.partial, count) = (self.partial >> 8, count - 8);
-        }
-    }
-
-    fn pad_byte(&mut self, window: &mut Window) {
-        self.put(Bits { value: 0, len: (self.written.wrapping_neg() % 8) as u8 }, window);
-    }
-}
-
-impl Window {
-    fn end(&self) -> u64 {
-        self.start + self.bytes.len() as u64
-    }
-
-    fn send(&mut self, end: u64, sink: &mut dyn Sink) -> Result<()> {
-        let (from, to) = ((self.sent - self.start) as usize, (end - self.start) as usize);
-        sink.append(&self.bytes[from..to])?;
-        self.sent = end;
-        // Moving the rest down only when it is the smaller part keeps the time linear.
-        if to >= self.bytes.len() - to {
-            self.bytes.drain(..to);
-            self.start = end;
-        }
-        sink.settle()
-    }
-}
-
-impl ChunkRing {
+impl ChunkRingWriter {
     pub fn new(coders: &Coders, mux: Mux, slots: u32) -> Self {
-        let lane = |coder| Lane { threshold: mux.threshold_of(coder).into(), ..Lane::default() };
+        let threshold = |index| coders.get(index).map_or(0, |coder| mux.threshold_of(coder));
         Self {
             coders: coders.clone(),
             sizes: mux.chunk_sizes(),
+            thresholds: core::array::from_fn(threshold),
             capacity: slots as usize,
-            lanes: coders.iter().map(lane).collect(),
             slots: VecDeque::new(),
-            window: Window::default(),
+            stream: ChunkStream::new(coders.len()),
+            group: CoderGroup::new(coders, mux, 0..coders.len()),
+            saved_states: Vec::new(),
+            outputs: CoderOutput::for_coders(coders.len()),
+            order: Vec::new(),
+            skipped: 0,
+            back_off: 0,
         }
     }
 
     pub fn clear(&mut self) {
-        for lane in &mut self.lanes {
-            (lane.node, lane.written, lane.reserved, lane.partial) = (0, 0, 0, 0);
-            lane.room.clear();
-        }
+        self.group.clear();
         self.slots.clear();
-        self.window.bytes.clear();
-        (self.window.start, self.window.sent) = (0, 0);
+        self.stream.clear();
+        (self.skipped, self.back_off) = (0, 0);
     }
 
-    /// Returns the bytes written.
-    pub fn write(&mut self, block: &Block, sink: &mut dyn Sink) -> Result<usize> {
-        let sent_before = self.window.sent;
-        for &symbol in block.symbols() {
+    pub fn shrink_to_fit(&mut self) {
+        self.slots.shrink_to_fit();
+        self.stream.shrink_to_fit();
+    }
+
+    /// Returns the bytes sent.
+    pub fn write(&mut self, kernel: Kernel, block: &Block, sink: &mut dyn Sink) -> Result<usize> {
+        let mut sent = 0;
+        for start in (0..block.len).step_by(SLICE) {
+            let places = start..block.len.min(start + SLICE);
+            if self.skipped > 0 {
+                self.skipped -= 1;
+            } else if self.try_without_closing(kernel, block.rows_at(places.clone())) {
+                self.back_off = 0;
+                continue;
+            } else {
+                (self.skipped, self.back_off) =
+                    (self.back_off, MOST_SKIPPED.min(2 * self.back_off + 1));
+            }
+            sent += self.code_one_by_one(&block.symbols()[places], sink)?;
+        }
+        if !block.is_last {
+            return Ok(sent + self.stream.send_ready(sink)?);
+        }
+        for coder in 0..self.coders.len() {
+            self.complete_word(coder);
+            self.pad_to(coder, self.group.states[coder].written_bits().next_multiple_of(8));
+        }
+        sent += self.stream.finish(sink)?;
+        self.clear();
+        Ok(sent)
+    }
+
+    /// Codes a slice on the block path, or changes nothing and returns `false`.
+    fn try_without_closing(&mut self, kernel: Kernel, slice: Rows) -> bool {
+        self.saved_states.clone_from(&self.group.states);
+        self.group.code(kernel, slice, false, &mut self.outputs);
+        let (outputs, order) = (&self.outputs[..], &mut self.order);
+        let requested = kernel.run(OrderRequests { outputs, rows: slice.rows.len(), order });
+        let old_slots = self.slots.len();
+        if !self.add_requested_slots() {
+            self.slots.truncate(old_slots);
+            self.group.states.copy_from_slice(&self.saved_states);
+            return false;
+        }
+        self.slots.drain(..self.slots.len().saturating_sub(self.capacity));
+        self.stream.append(&self.outputs, &self.order, requested);
+        true
+    }
+
+    /// Adds a slot for each chunk in `order`, and removes none. It returns `false` at the first
+    /// that cannot be shown to displace a finished chunk.
+    fn add_requested_slots(&mut self) -> bool {
+        // By coder: its chunks' bytes, and a lower bound on its written bits, as of this request.
+        let (mut requested, mut written) = ([0; MAX_CODERS], [0; MAX_CODERS]);
+        for (coder, state) in self.saved_states.iter().enumerate() {
+            (requested[coder], written[coder]) = (state.requested_bytes, state.written_bits());
+        }
+        for request in &self.order {
+            let (coder, end) =
+                (request.coder(), requested[request.coder()] + request.bytes() as u64);
+            while requested[coder] < end {
+                // The coder asks for this chunk because it holds fewer bits than its threshold.
+                let least =
+                    (8 * requested[coder] + 1).saturating_sub(self.thresholds[coder].into());
+                written[coder] = written[coder].max(least);
+                if let Some(oldest) = self.slots.len().checked_sub(self.capacity) {
+                    let Slot { coder: owner, end_bit } = self.slots[oldest];
+                    if written[owner % MAX_CODERS] < end_bit {
+                        return false;
+                    }
+                }
+                requested[coder] += self.sizes.after(requested[coder]) as u64;
+                self.slots.push_back(Slot { coder, end_bit: 8 * requested[coder] });
+            }
+        }
+        true
+    }
+
+    /// The format's rule, word for word. It returns the bytes sent.
+    fn code_one_by_one(&mut self, symbols: &[u8], sink: &mut dyn Sink) -> Result<usize> {
+        let mut sent = 0;
+        for &symbol in symbols {
             let coder = usize::from(symbol) % MAX_CODERS;
             // Inside a word this never holds, as nothing is written between its bins.
-            while self.lanes[coder].reserved - self.lanes[coder].written
-                < self.lanes[coder].threshold
-            {
-                self.reserve(coder, sink)?;
+            while self.group.states[coder].is_below(self.thresholds[coder]) {
+                if self.request_chunk(coder) && self.stream.unsent_bytes() >= SEND_BYTES {
+                    sent += self.stream.send_ready(sink)?;
+                }
             }
-            let lane = &mut self.lanes[coder];
-            let edge = self.coders[coder].encode.edges[lane.node][usize::from(symbol >= LPS)];
-            lane.node = usize::from(edge.next);
+            let node = &mut self.group.states[coder].position.node;
+            let edge = self.coders[coder].encode.edges[*node][usize::from(symbol >= LPS)];
+            *node = usize::from(edge.next);
+            // Whether the word ends is unpredictable, so one that goes on writes 0 bits.
             let keep = 0u32.wrapping_sub(u32::from(edge.next == 0));
-            let word = Bits { value: edge.word.value & keep, len: edge.word.len & keep as u8 };
-            lane.put(word, &mut self.window);
+            self.put(
+                coder,
+                Bits { value: edge.word.value & keep, len: edge.word.len & keep as u8 },
+            );
         }
-        if block.is_last {
-            for coder in 0..self.lanes.len() {
-                self.complete_word(coder);
-                self.lanes[coder].pad_byte(&mut self.window);
-            }
-            self.slots.clear();
-        }
-        self.window.send(self.closed_end(), sink)?;
-        let written = (self.window.sent - sent_before) as usize;
-        if block.is_last {
-            self.clear();
-        }
-        Ok(written)
+        Ok(sent)
     }
 
-    fn closed_end(&self) -> u64 {
-        self.slots.front().map_or(self.window.end(), |slot| slot.offset)
+    /// Returns whether that forced another chunk to close.
+    fn request_chunk(&mut self, coder: usize) -> bool {
+        let displaced =
+            if self.slots.len() == self.capacity { self.slots.pop_front() } else { None };
+        let unfinished =
+            displaced.filter(|slot| self.group.states[slot.coder].written_bits() < slot.end_bit);
+        if let Some(slot) = unfinished {
+            self.complete_word(slot.coder);
+            self.pad_to(slot.coder, slot.end_bit);
+        }
+        let requested = &mut self.group.states[coder].requested_bytes;
+        let size = self.sizes.after(*requested);
+        *requested += size as u64;
+        self.slots.push_back(Slot { coder, end_bit: 8 * *requested });
+        self.stream.reserve(coder, size);
+        unfinished.is_some()
     }
 
     fn complete_word(&mut self, coder: usize) {
-        let lane = &mut self.lanes[coder];
-        if lane.node != 0 {
-            let node = core::mem::take(&mut lane.node);
-            lane.put(self.coders[coder].encode.completions[node], &mut self.window);
+        let node = core::mem::take(&mut self.group.states[coder].position.node);
+        if node != 0 {
+            self.put(coder, self.coders[coder].encode.completions[node]);
         }
     }
 
-    fn reserve(&mut self, coder: usize, sink: &mut dyn Sink) -> Result<()> {
-        if self.slots.len() == self.capacity
-            && let Some(oldest) = self.slots.pop_front()
-        {
-            self.close(&oldest);
-            if self.closed_end() - self.window.sent >= SEND_BYTES {
-                self.window.send(self.closed_end(), sink)?;
-            }
+    fn pad_to(&mut self, coder: usize, end_bit: u64) {
+        while let missing @ 1.. = end_bit.saturating_sub(self.group.states[coder].written_bits()) {
+            self.put(coder, Bits { value: 0, len: missing.min(32) as u8 });
         }
-        let (lane, offset) = (&mut self.lanes[coder], self.window.end());
-        let bytes = self.sizes.after(lane.reserved / 8);
-        self.window.bytes.resize(self.window.bytes.len() + bytes, 0);
-        lane.room.push_back(offset..offset + bytes as u64);
-        lane.reserved += 8 * bytes as u64;
-        self.slots.push_back(Slot { coder, end: lane.reserved, offset });
-        Ok(())
     }
 
-    fn close(&mut self, slot: &Slot) {
-        if self.lanes[slot.coder].written >= slot.end {
-            return;
-        }
-        self.complete_word(slot.coder);
-        let lane = &mut self.lanes[slot.coder];
-        if lane.written < slot.end {
-            lane.pad_byte(&mut self.window);
-        }
-        if lane.written < slot.end {
-            lane.room.pop_front();
-            lane.written = slot.end;
+    /// Writes bits into the coder's chunks, in which the threshold has left room.
+    #[inline(always)]
+    fn put(&mut self, coder: usize, bits: Bits) {
+        let CoderState { position, written_bytes, .. } = &mut self.group.states[coder];
+        let packer = &mut position.packer;
+        packer.partial |= u64::from(bits.value) << packer.position;
+        packer.position += usize::from(bits.len);
+        while packer.position >= 8 {
+            self.stream.fill_byte(coder, packer.partial as u8);
+            (packer.partial, packer.position) = (packer.partial >> 8, packer.position - 8);
+            *written_bytes += 1;
         }
     }
 }

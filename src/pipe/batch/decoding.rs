@@ -1,31 +1,32 @@
 //! The vector loops that decode a batch.
 
-use super::{Models, row_at};
+use super::partitions::{self, KeyRange, KeyedModels};
+use super::{Models, chunks, row_at};
 use crate::Probability;
 use crate::io::Source;
 use crate::limits::MAX_CODERS;
-use crate::mux::read::{Band, Keyed, Reader};
+use crate::mux::read::Reader;
 use crate::mux::{LPS, NO_SYMBOL};
 use crate::pipe::allocator::Intervals;
-use crate::simd::{Job, Lanes, ROW};
+use crate::simd::{Job, ROW, Simd};
 
 /// Probabilities, keyed by their size. That saves working out each bin's coder.
 struct BySize<'a>(&'a [Probability], &'a Intervals);
 
-impl Keyed for BySize<'_> {
+impl KeyedModels for BySize<'_> {
     #[inline(always)]
-    fn bands(&self) -> &[Band] {
-        &self.1.bands
+    fn ranges(&self) -> &[KeyRange] {
+        &self.1.ranges
     }
 
     #[inline(always)]
-    fn row(&self, simd: impl Lanes, start: usize) -> ([u8; ROW], u64) {
+    fn row(&self, simd: impl Simd, start: usize) -> ([u8; ROW], u64) {
         let (keys, highs) = self.1.keys(row_at(self.0, start, &mut None));
         (keys, simd.top_bits(&highs))
     }
 
     #[inline(always)]
-    fn prefetch(&self, simd: impl Lanes, start: usize) {
+    fn prefetch(&self, simd: impl Simd, start: usize) {
         prefetch_row(simd, self.0, start);
     }
 }
@@ -33,22 +34,22 @@ impl Keyed for BySize<'_> {
 /// Any models, keyed by the index of their coder, with the number of coders.
 struct ByCoder<'a>(Models<'a>, usize);
 
-impl Keyed for ByCoder<'_> {
+impl KeyedModels for ByCoder<'_> {
     #[inline(always)]
-    fn bands(&self) -> &[Band] {
-        static BANDS: [Band; MAX_CODERS] = {
-            let (mut bands, mut index) = ([Band { coder: 0, last_key: 0 }; _], 0);
+    fn ranges(&self) -> &[KeyRange] {
+        static RANGES: [KeyRange; MAX_CODERS] = {
+            let (mut ranges, mut index) = ([KeyRange { coder: 0, last_key: 0 }; _], 0);
             while index < MAX_CODERS {
-                bands[index] = Band { coder: index as u8, last_key: index as i8 };
+                ranges[index] = KeyRange { coder: index as u8, last_key: index as i8 };
                 index += 1;
             }
-            bands
+            ranges
         };
-        &BANDS[..self.1]
+        &RANGES[..self.1]
     }
 
     #[inline(always)]
-    fn row(&self, simd: impl Lanes, start: usize) -> ([u8; ROW], u64) {
+    fn row(&self, simd: impl Simd, start: usize) -> ([u8; ROW], u64) {
         let mut symbols = self.0.symbols_at(start);
         let mps = simd.top_bits(&symbols);
         symbols.iter_mut().for_each(|symbol| *symbol &= !LPS);
@@ -56,7 +57,7 @@ impl Keyed for ByCoder<'_> {
     }
 
     #[inline(always)]
-    fn prefetch(&self, simd: impl Lanes, start: usize) {
+    fn prefetch(&self, simd: impl Simd, start: usize) {
         match self.0 {
             Models::Coders(coders) => prefetch_row(simd, coders, start),
             Models::Probabilities(all, _) => prefetch_row(simd, all, start),
@@ -79,17 +80,17 @@ impl<I: Source> Job for DecodeBatch<'_, I> {
     type Output = ();
 
     #[inline(always)]
-    fn run(self, simd: impl Lanes) {
+    fn run(self, simd: impl Simd) {
         let Self { reader, models, bins } = self;
         let by_coder = ByCoder(models, reader.coder_count());
-        let is_dealt = match models {
+        if !reader.is_partitioned() {
+            return decode_in_order(simd, reader, &by_coder, bins);
+        }
+        match models {
             Models::Probabilities(all, intervals) if intervals.is_one_to_one => {
-                reader.deal(simd, &BySize(all, intervals), bins)
+                partitions::decode(simd, reader, &BySize(all, intervals), bins);
             }
-            _ => reader.deal(simd, &by_coder, bins),
-        };
-        if !is_dealt {
-            decode_in_order(simd, reader, &by_coder, bins);
+            _ => partitions::decode(simd, reader, &by_coder, bins),
         }
     }
 }
@@ -97,7 +98,7 @@ impl<I: Source> Job for DecodeBatch<'_, I> {
 /// For coders that share the stream, and so take their bits in the order of the bins.
 #[inline(always)]
 fn decode_in_order(
-    simd: impl Lanes,
+    simd: impl Simd,
     reader: &mut Reader<impl Source>,
     models: &ByCoder,
     bins: &mut [bool],
@@ -109,16 +110,11 @@ fn decode_in_order(
         let (rows, lps) = (&mut rows.0[..count], &mut lps[..count]);
         rows[count - 1] = [NO_SYMBOL; ROW];
         models.0.write_symbols(part * PART, &mut rows.as_flattened_mut()[..bins.len()]);
-        reader.decode_rows(
-            simd,
-            rows,
-            lps,
-            #[inline(always)]
-            |row| {
-                models.prefetch(simd, (part + 1) * PART + row * ROW);
-                prefetch_row(simd, bins, PART + row * ROW);
-            },
-        );
+        for (index, (row, lps)) in rows.iter().zip(&mut *lps).enumerate() {
+            models.prefetch(simd, (part + 1) * PART + index * ROW);
+            prefetch_row(simd, bins, PART + index * ROW);
+            *lps = chunks::decode_row(simd, reader, row);
+        }
         let (whole, rest) = bins.as_chunks_mut::<ROW>();
         for ((bins, row), lps) in whole.iter_mut().zip(&*rows).zip(&*lps) {
             *bins = simd.spread(lps ^ simd.top_bits(row));
@@ -130,7 +126,7 @@ fn decode_in_order(
 }
 
 #[inline(always)]
-fn prefetch_row<T>(simd: impl Lanes, items: &[T], start: usize) {
+fn prefetch_row<T>(simd: impl Simd, items: &[T], start: usize) {
     let row = items.as_ptr().wrapping_add(start).cast::<u8>();
     (0..size_of::<T>()).for_each(|line| simd.prefetch(row.wrapping_add(line * ROW)));
 }

@@ -1,11 +1,14 @@
 //! What a batch says about its bins, and the symbols that come of it.
 
+mod chunks;
 mod decoding;
+mod partitions;
 
 pub(super) use decoding::DecodeBatch;
+pub(super) use partitions::KeyRange;
 
 use super::allocator::{Intervals, symbol};
-use crate::simd::{Job, Lanes, ROW};
+use crate::simd::{Job, ROW, Simd};
 use crate::{Error, ErrorKind, Probability};
 
 pub(super) const NO_SUCH_CODER: Error =
@@ -81,7 +84,7 @@ impl Job for MakeSymbols<'_> {
     type Output = ();
 
     #[inline(always)]
-    fn run(self, _: impl Lanes) {
+    fn run(self, _: impl Simd) {
         self.models.write_symbols(self.start, self.symbols);
         for (slot, &bin) in self.symbols.iter_mut().zip(&self.bins[self.start..]) {
             *slot ^= symbol(0, bin);

@@ -1,77 +1,51 @@
-//! How the built-in presets are stored.
+//! The built-in presets.
 
+use super::definition::Definition;
 use super::{Preset, paper, trained};
-use crate::Result;
 use crate::mux::Mux;
-use crate::v2v::{Code, Leaf};
-use alloc::vec::Vec;
 
-pub(super) static ALL: [Definition; 8] = [
-    trained::DEFAULT,
-    trained::COMPACT,
-    trained::FAST,
-    trained::WIDE,
-    paper::SYSTEMATIC,
-    paper::TMUC,
-    paper::S6C6_6,
-    paper::S6C6_12,
-];
+pub(super) static DEFAULT: BuiltIn = BuiltIn::new(trained::DEFAULT);
+pub(super) static COMPACT: BuiltIn = BuiltIn::new(trained::COMPACT);
+pub(super) static FAST: BuiltIn = BuiltIn::new(trained::FAST);
+pub(super) static WIDE: BuiltIn = BuiltIn::new(trained::WIDE);
+static SYSTEMATIC: BuiltIn = BuiltIn::new(paper::SYSTEMATIC);
+static TMUC: BuiltIn = BuiltIn::new(paper::TMUC);
+static S6C6_6: BuiltIn = BuiltIn::new(paper::S6C6_6);
+static S6C6_12: BuiltIn = BuiltIn::new(paper::S6C6_12);
+pub(super) static STREAM: BuiltIn = BuiltIn::new(Definition {
+    name: "stream",
+    mux: Mux::chunked().with_bin_ring(4096),
+    ..trained::DEFAULT
+});
 
-pub(super) enum Spec {
-    /// [`Code::run_length`].
-    Run(u32),
-    BinPipe(u32),
-    ThreeBin,
-    /// Each leaf's MPS count, LPS count and code length.
-    Leaves(&'static [[u8; 3]]),
-}
+pub(super) static ALL: [&BuiltIn; 9] =
+    [&DEFAULT, &COMPACT, &FAST, &WIDE, &SYSTEMATIC, &TMUC, &S6C6_6, &S6C6_12, &STREAM];
 
-pub(super) struct Definition {
-    pub name: &'static str,
-    pub codes: &'static [Spec],
-    /// The first state and the code of each run of states.
-    pub states: &'static [(u8, u8)],
-    /// As for the builder, or empty for none.
-    pub intervals: &'static [(u16, u8)],
-    pub mux: Mux,
-}
-
-impl Spec {
-    fn code(&self) -> Result<Code> {
-        match *self {
-            Self::Run(bins) => Code::run_length(bins),
-            Self::BinPipe(degree) => Code::bin_pipe(degree),
-            Self::ThreeBin => Ok(Code::three_bin()),
-            Self::Leaves(leaves) => {
-                let leaf =
-                    |&[mps, lps, bits]: &[u8; 3]| Leaf::new(mps.into(), lps.into(), bits.into());
-                Code::from_leaves(&leaves.iter().map(leaf).collect::<Vec<_>>())
-            }
-        }
-    }
-}
-
-impl Definition {
-    fn build(&self) -> Result<Preset> {
-        let codes = self.codes.iter().map(Spec::code).collect::<Result<_>>()?;
-        let run_of = |state| self.states.partition_point(|&(first, _)| usize::from(first) <= state);
-        let states = core::array::from_fn(|state| self.states[run_of(state) - 1].1);
-        let builder = Preset::builder(self.name, codes, states).mux(self.mux);
-        match self.intervals {
-            [] => builder.build(),
-            intervals => builder.intervals(intervals.into()).build(),
-        }
-    }
-}
-
-pub(super) fn get(index: usize) -> Preset {
-    let build = || ALL[index].build().expect("the built-in presets are valid");
+/// A definition and, with `std`, its tables once they are built.
+pub(super) struct BuiltIn {
+    definition: Definition,
     #[cfg(feature = "std")]
-    {
-        use std::sync::OnceLock;
-        static BUILT: [OnceLock<Preset>; ALL.len()] = [const { OnceLock::new() }; _];
-        BUILT[index].get_or_init(build).clone()
+    built: std::sync::OnceLock<Preset>,
+}
+
+impl BuiltIn {
+    const fn new(definition: Definition) -> Self {
+        Self {
+            definition,
+            #[cfg(feature = "std")]
+            built: std::sync::OnceLock::new(),
+        }
     }
-    #[cfg(not(feature = "std"))]
-    build()
+
+    pub fn name(&self) -> &'static str {
+        self.definition.name
+    }
+
+    pub fn get(&self) -> Preset {
+        let build = || self.definition.build().expect("the built-in presets are valid");
+        #[cfg(feature = "std")]
+        return self.built.get_or_init(build).clone();
+        #[cfg(not(feature = "std"))]
+        build()
+    }
 }

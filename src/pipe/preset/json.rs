@@ -4,12 +4,14 @@ use super::Preset;
 use super::builder::check_size;
 use crate::error::error;
 use crate::limits::MAX_PRESET_FILE;
-use crate::mux::{Mux, MuxKind};
+use crate::mux::{Mux, MuxKind, MuxOptions};
 use crate::v2v::{Code, Leaf, Word};
 use crate::{Context, Result};
 use serde::{Deserialize, Serialize};
 
-const VERSION: u32 = 1;
+/// Version 2 added `bin_ring`. A file without that key is written as version 1, which any release
+/// can load.
+const VERSIONS: core::ops::RangeInclusive<u32> = 1..=2;
 
 #[derive(Deserialize)]
 struct Versioned {
@@ -41,6 +43,8 @@ struct MuxEntry {
     threshold: Option<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
     ring: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    bin_ring: Option<u32>,
 }
 
 #[derive(Deserialize)]
@@ -59,17 +63,18 @@ impl MuxEntry {
             growth: chunked(mux.growth()),
             threshold: chunked(mux.threshold()),
             ring: mux.ring(),
+            bin_ring: mux.bin_ring(),
         }
     }
 
     fn mux(&self) -> Result<Mux> {
-        let mux = MuxKind::named(&self.kind).map(Mux::new).ok_or_else(|| {
+        let Self { ref kind, chunk_bits, growth, threshold, ring, bin_ring } = *self;
+        let kind = MuxKind::named(kind).ok_or_else(|| {
             error!(InvalidSettings, "a multiplexer is chunked, interleaved or partitioned")
         })?;
-        let mux = self.chunk_bits.map_or(mux, |bits| mux.with_chunk_bits(bits));
-        let mux = self.growth.map_or(mux, |bytes| mux.with_growth(bytes));
-        let mux = self.threshold.map_or(mux, |bits| mux.with_threshold(bits));
-        Ok(self.ring.map_or(mux, |slots| mux.with_ring(slots)))
+        let options =
+            MuxOptions { kind: Some(kind), chunk_bits, growth, threshold, ring, bin_ring };
+        Ok(options.applied_to(Mux::chunked()))
     }
 }
 
@@ -121,9 +126,9 @@ impl Preset {
         let text =
             super::text::decode(bytes).map_err(|cause| error!(InvalidSettings, "{cause}"))?;
         if let Ok(Versioned { version: Some(version) }) = parse(&text)
-            && version != VERSION
+            && !VERSIONS.contains(&version)
         {
-            return Err(error!(InvalidSettings, "the preset has version {version}, not {VERSION}"));
+            return Err(error!(InvalidSettings, "the preset has version {version}, not 1 or 2"));
         }
         let file: File = parse(&text)?;
         check_size(file.codes.len(), file.codes.iter().map(CodeEntry::bins).sum())?;
@@ -152,8 +157,9 @@ impl Preset {
             )
         };
         format!(
-            "{{\n  \"version\": {VERSION},\n  \"name\": {},\n  \"mux\": {},\n  \"states\": {},\n  \
+            "{{\n  \"version\": {},\n  \"name\": {},\n  \"mux\": {},\n  \"states\": {},\n  \
              \"intervals\": {},\n  \"codes\": [\n{}\n  ]\n}}\n",
+            if self.mux().bin_ring().is_some() { 2 } else { 1 },
             to_text(self.name()),
             to_text(MuxEntry::of(self.mux())),
             to_text(states),

@@ -2,6 +2,7 @@
 
 mod builder;
 mod built_in;
+mod definition;
 #[cfg(feature = "json")]
 mod json;
 mod paper;
@@ -35,6 +36,7 @@ struct CodeSet {
 /// | `default` | contexts: chunked, balanced |
 /// | `compact` | contexts: the smallest output |
 /// | `fast` | contexts or batches: the most speed |
+/// | `stream` | contexts: as `default`, in bounded memory and delay |
 /// | `wide` | explicit probabilities down to 0.001 |
 /// | `systematic`, `tmuc`, `s6c6-6`, `s6c6-12` | the published code sets |
 ///
@@ -56,13 +58,13 @@ pub struct Preset {
 impl Preset {
     /// The names of the built-in presets.
     pub fn names() -> impl Iterator<Item = &'static str> {
-        built_in::ALL.iter().map(|definition| definition.name)
+        built_in::ALL.iter().map(|preset| preset.name())
     }
 
     /// A built-in preset, by its name in any letter case. With `std`, its tables are built once.
     pub fn named(name: &str) -> Result<Self> {
-        let index = Self::names().position(|known| known.eq_ignore_ascii_case(name));
-        index.map(built_in::get).ok_or_else(|| {
+        let found = built_in::ALL.iter().find(|preset| preset.name().eq_ignore_ascii_case(name));
+        found.map(|preset| preset.get()).ok_or_else(|| {
             let known = Self::names().collect::<Vec<_>>().join(", ");
             error!(InvalidSettings, "no preset is named {name:?}; there are {known}")
         })
@@ -70,17 +72,22 @@ impl Preset {
 
     /// The preset `compact`.
     pub fn compact() -> Self {
-        built_in::get(1)
+        built_in::COMPACT.get()
     }
 
     /// The preset `fast`.
     pub fn fast() -> Self {
-        built_in::get(2)
+        built_in::FAST.get()
     }
 
     /// The preset `wide`.
     pub fn wide() -> Self {
-        built_in::get(3)
+        built_in::WIDE.get()
+    }
+
+    /// The preset `stream`: the codes of `default`, with a [ring of bins](Mux::with_bin_ring).
+    pub fn stream() -> Self {
+        built_in::STREAM.get()
     }
 
     /// Starts a preset of your own from its codes and each state's index among them.
@@ -132,7 +139,9 @@ impl Preset {
                 let words = self.codes().iter().flat_map(Code::words);
                 let all_bins =
                     words.map(|w| bins * w.code().len() as u128 / w.source().len() as u128);
-                let ends = coders.len() as u128 * u128::from(height + held + 8);
+                let checkpoints = mux.bin_ring().map_or(0, |period| bins / u128::from(period));
+                let restarts = bins.min(checkpoints * coders.len() as u128);
+                let ends = (coders.len() as u128 + restarts) * u128::from(height + held + 8);
                 all_bins.max().unwrap_or(0) + ends
             }
         };
@@ -157,7 +166,7 @@ impl Preset {
 /// The preset `default`.
 impl Default for Preset {
     fn default() -> Self {
-        built_in::get(0)
+        built_in::DEFAULT.get()
     }
 }
 

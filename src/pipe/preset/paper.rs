@@ -1,8 +1,8 @@
 //! The code sets published in Kirchhoffer 2016, with each state given to its best code at the
 //! nominal probability.
 
-use super::built_in::Definition;
-use super::built_in::Spec::{self, BinPipe, Leaves, Run, ThreeBin};
+use super::definition::Definition;
+use super::definition::Spec::{self, BinPipe, Leaves, Run, ThreeBin};
 use crate::mux::Mux;
 
 /// The eight codes of section 5.5.2.

@@ -1,7 +1,7 @@
 //! The trained presets. `cargo run --release --example train_presets` writes this file.
 
-use super::built_in::Definition;
-use super::built_in::Spec::{Leaves, Run};
+use super::definition::Definition;
+use super::definition::Spec::{Leaves, Run};
 use crate::mux::Mux;
 
 pub(super) const DEFAULT: Definition = Definition {

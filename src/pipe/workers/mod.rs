@@ -5,6 +5,7 @@
 
 mod chain;
 mod pool;
+mod process;
 
 pub(super) use chain::Chain;
 pub(super) use pool::Pool;
@@ -13,6 +14,7 @@ use crate::error::error;
 use crate::limits::MAX_THREADS;
 use crate::{Error, ErrorKind, Result};
 use crossbeam_channel::{Receiver, TryRecvError};
+use process::ProcessBound;
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 

@@ -1,54 +1,69 @@
 //! The decoder's workers. Each serves some of the coders.
 
-use super::{GONE, Threads, receive};
+use super::{GONE, ProcessBound, Threads, receive};
 use crate::Result;
-use crate::mux::read::{Helper, Task};
+use crate::mux::read::{SpanTask, SpanWorkers};
 use crate::pipe::Preset;
-use crate::simd::Kernel;
 use crossbeam_channel::{Receiver, Sender, bounded};
 
-pub struct Pool {
-    /// By worker.
-    queues: Vec<(Sender<Task>, Receiver<Task>)>,
-    /// By coder: a task that came back while another was awaited.
-    done: Vec<Option<Task>>,
+#[derive(Default)]
+struct Workers {
+    /// By worker: its tasks and its results.
+    queues: Vec<(Sender<SpanTask>, Receiver<SpanTask>)>,
     threads: Threads,
 }
 
+impl Workers {
+    fn queues_of(&self, coder: usize) -> &(Sender<SpanTask>, Receiver<SpanTask>) {
+        &self.queues[coder % self.queues.len()]
+    }
+}
+
+pub struct Pool {
+    workers: ProcessBound<Workers>,
+    /// By coder: a task that came back while another was awaited.
+    done: Vec<Option<SpanTask>>,
+}
+
 impl Pool {
-    pub fn start(preset: &Preset, workers: usize) -> Result<Self> {
-        let count = preset.coders().len();
-        let done = (0..count).map(|_| None).collect();
-        let mut pool = Self { queues: Vec::new(), done, threads: Threads::default() };
-        for _ in 0..workers.min(count) {
-            let ((submit, tasks), (finish, results)) = (bounded::<Task>(count), bounded(count));
+    pub fn start(preset: &Preset, count: usize) -> Result<Self> {
+        let (coder_count, mut workers) = (preset.coders().len(), Workers::default());
+        // The bypass coder has nothing to decode, so one worker fewer than coders can be busy.
+        for _ in 0..count.min(coder_count - 1).max(1) {
+            let (submit, tasks) = bounded::<SpanTask>(coder_count);
+            let (finish, results) = bounded(coder_count);
             let coders = preset.coders().clone();
-            pool.queues.push((submit, results));
-            pool.threads.spawn(move || {
-                let kernel = Kernel::best();
+            workers.queues.push((submit, results));
+            workers.threads.spawn(move || {
                 while let Ok(mut task) = receive(&tasks) {
-                    task.run(kernel, &coders);
+                    task.run(&coders);
                     if finish.send(task).is_err() {
                         return;
                     }
                 }
             })?;
         }
-        Ok(pool)
+        let done = (0..coder_count).map(|_| None).collect();
+        Ok(Self { workers: ProcessBound::new(workers), done })
     }
 }
 
-impl Helper for Pool {
-    fn submit(&mut self, task: Task) -> Result<()> {
-        self.queues[task.coder % self.queues.len()].0.send(task).map_err(|_| GONE)
+impl SpanWorkers for Pool {
+    fn check(&self) -> Result<()> {
+        self.workers.get().map(drop)
     }
 
-    fn collect(&mut self, coder: usize) -> Result<Task> {
+    fn submit(&mut self, task: SpanTask) -> Result<()> {
+        self.workers.get()?.queues_of(task.coder).0.send(task).map_err(|_| GONE)
+    }
+
+    fn collect(&mut self, coder: usize) -> Result<SpanTask> {
+        let (_, results) = self.workers.get()?.queues_of(coder);
         loop {
             if let Some(task) = self.done[coder].take() {
                 return Ok(task);
             }
-            let task = receive(&self.queues[coder % self.queues.len()].1)?;
+            let task = receive(results)?;
             let slot = &mut self.done[task.coder];
             *slot = Some(task);
         }
@@ -56,16 +71,4 @@ impl Helper for Pool {
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::ErrorKind;
-
-    #[test]
-    fn a_workers_panic_becomes_an_error() {
-        let mut pool = Pool::start(&Preset::default(), 1).unwrap();
-        let mut task = Task::default();
-        task.coder = usize::MAX;
-        pool.submit(task).unwrap();
-        assert_eq!(pool.collect(1).err().map(|error| error.kind()), Some(ErrorKind::Worker));
-    }
-}
+mod tests;

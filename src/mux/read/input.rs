@@ -6,31 +6,32 @@ use alloc::vec::Vec;
 
 const TRUNCATED: Error = Error::new(ErrorKind::Truncated, "the input ends inside a segment");
 
-pub(crate) struct Feed<I> {
-    pub input: I,
-    pub(super) segment_bytes: usize,
+pub(crate) struct SegmentInput<I> {
+    pub source: I,
+    /// The bytes consumed since the segment began.
+    pub(super) consumed: u64,
 }
 
-impl<I: Source> Feed<I> {
+impl<I: Source> SegmentInput<I> {
     /// The next four bytes, if they are at hand. Not all of them need belong to the segment.
     #[inline(always)]
     pub(super) fn peek(&self) -> Option<u64> {
-        self.input.window().first_chunk().map(|&bytes| u32::from_le_bytes(bytes).into())
+        self.source.window().first_chunk().map(|&bytes| u32::from_le_bytes(bytes).into())
     }
 
     #[inline(always)]
     pub(super) fn consume(&mut self, count: usize) {
-        self.input.consume(count);
-        self.segment_bytes = self.segment_bytes.wrapping_add(count);
+        self.source.consume(count);
+        self.consumed += count as u64;
     }
 
     /// At least one byte.
     #[inline]
     fn window(&mut self) -> Result<&[u8]> {
-        if self.input.window().is_empty() {
-            self.input.fill()?;
+        if self.source.window().is_empty() {
+            self.source.fill()?;
         }
-        match self.input.window() {
+        match self.source.window() {
             [] => Err(TRUNCATED),
             window => Ok(window),
         }
@@ -48,10 +49,7 @@ impl<I: Source> Feed<I> {
         while count > 0 {
             let window = self.window()?;
             let step = count.min(window.len() as u64) as usize;
-            match window[..step] {
-                [byte] => bytes.push(byte),
-                ref several => bytes.extend_from_slice(several),
-            }
+            bytes.extend_from_slice(&window[..step]);
             self.consume(step);
             count -= step as u64;
         }
