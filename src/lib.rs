@@ -18,6 +18,7 @@
 
 extern crate alloc;
 
+pub mod array;
 pub mod baseline;
 pub mod binarize;
 mod bits;

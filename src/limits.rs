@@ -28,3 +28,7 @@ pub const MAX_PRESET_FILE: usize = 1 << 24;
 pub const MAX_THREADS: usize = 256;
 /// Most segments in a trace or behind one index.
 pub const MAX_SEGMENTS: usize = 1 << 24;
+/// Most classes in an array model.
+pub const MAX_CLASSES: usize = 1 << 16;
+/// Most values in one class's table of frequencies.
+pub const MAX_TABLE_VALUES: usize = 1 << 24;

@@ -34,6 +34,7 @@ pub use crate::mux::{Mux, MuxKind, MuxOptions};
 pub use crate::simd::Kernel;
 pub use decoder::Decoder;
 pub use encoder::Encoder;
+pub(crate) use preset::wide_codes;
 pub use preset::{Preset, PresetBuilder};
 
 crate::engine::engine!(Preset, preset);

@@ -7,6 +7,7 @@
 //! packed word. `avx2` and `avx512` have `pext` and `pdep` for that, `shuffle` does it for several
 //! rows at a time with byte shuffles, and `portable` moves one bit at a time.
 
+pub(crate) mod arrays;
 #[allow(dead_code)]
 mod deposits;
 mod portable;

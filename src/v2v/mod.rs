@@ -10,6 +10,7 @@ pub(crate) mod encode_table;
 mod systematic;
 
 pub use canonical::Leaf;
+pub(crate) use code::Branch;
 pub use code::{Code, Word};
 
 /// The entropy in bits of a bin that is 1 with probability `p`.

@@ -49,3 +49,8 @@ impl BuiltIn {
         build()
     }
 }
+
+/// The codes of `wide`, each built only when it is asked for, and without tables. Arrays use them.
+pub(crate) fn wide_codes() -> impl Iterator<Item = crate::v2v::Code> {
+    WIDE.definition.codes.iter().map(|spec| spec.code().expect("the built-in presets are valid"))
+}

@@ -26,7 +26,7 @@ pub(super) struct Definition {
 }
 
 impl Spec {
-    fn code(&self) -> Result<Code> {
+    pub fn code(&self) -> Result<Code> {
         match *self {
             Self::Run(bins) => Code::run_length(bins),
             Self::BinPipe(degree) => Code::bin_pipe(degree),

@@ -12,6 +12,7 @@ mod text;
 mod trained;
 
 pub use builder::PresetBuilder;
+pub(crate) use built_in::wide_codes;
 
 use super::allocator::{Allocator, Intervals};
 use crate::error::error;

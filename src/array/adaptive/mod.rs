@@ -1,0 +1,300 @@
+//! The adaptive model, which encoder and decoder learn alike between blocks.
+//!
+//! It learns on two levels. A sample of each class's symbols gives its *spread*, the mean number of
+//! their leaves, and that picks its shape from a ladder. Each shape keeps a [`Tally`] of all its
+//! symbols, which gives its tree and coders. So a class moves quickly when its scale changes, and
+//! the fine form of the distribution is learnt from all classes on the same rung.
+//!
+//! A class with too few samples is *young*, and uses shape 0. Many young values end a block early, so
+//! that a class which appears late is learnt as quickly as those at the start.
+
+mod tally;
+
+pub(super) use tally::Tally;
+
+use super::model::{Centres, distance_bits};
+use super::shape::{MAX_SHAPES, Shape, octaves};
+use super::value::{Classes, Value};
+use crate::simd::{Kernel, ROW};
+use alloc::vec::Vec;
+
+const YOUNG: u8 = 0;
+/// The samples that make a class grown up.
+const GROWN_UP: u32 = 12;
+/// The spread that shape 0 starts with, in units of 2^-16 as all spreads.
+const YOUNG_SPREAD: u32 = 3 << 15;
+/// The lowest spread of shapes 1 and up. A step costs a class about the same share of its bits
+/// everywhere, so the rungs are geometric at first. From the last one on they are half a leaf apart.
+const RUNGS: [u32; 14] =
+    [0, 32, 128, 400, 1_000, 2_400, 5_200, 10_000, 18_000, 30_000, 47_000, 69_000, 97_000, 131_072];
+const RUNG_STEP: u32 = 1 << 15;
+const _: () = assert!(RUNGS.len() + 2 * octaves::COUNT <= MAX_SHAPES);
+
+/// All of a frame's first values are sampled, and after that one row in nine. An odd number does not
+/// fall into step with tiles.
+const FULLY_SAMPLED: usize = 1 << 15;
+const SAMPLING_PERIOD: usize = 9 * ROW;
+/// The values of a block that the centre is judged by.
+const CENTRE_SAMPLES: usize = 31;
+
+fn shape_for(spread: u32) -> usize {
+    let top = RUNGS[RUNGS.len() - 1];
+    RUNGS.partition_point(|&rung| rung <= spread)
+        + (spread.saturating_sub(top) / RUNG_STEP) as usize
+}
+
+/// The middle of a shape's range of spreads.
+fn typical_spread(shape: usize) -> u32 {
+    match shape {
+        0 => YOUNG_SPREAD,
+        _ if shape < RUNGS.len() => (RUNGS[shape - 1] + RUNGS[shape]) / 2,
+        _ => RUNGS[RUNGS.len() - 1] + (shape - RUNGS.len()) as u32 * RUNG_STEP + RUNG_STEP / 2,
+    }
+}
+
+/// A class's samples, packed so that adding one is one addition: their number, above the sum of
+/// their leaves, above a bit that is set once the class is listed as sampled in this block.
+#[derive(Clone, Copy, Default)]
+struct Samples(u64);
+
+impl Samples {
+    fn new(count: u32, sum: u32) -> Self {
+        Self(u64::from(count) << 32 | u64::from(sum) << 1)
+    }
+
+    fn count_and_sum(self) -> (u32, u32) {
+        ((self.0 >> 32) as u32, self.0 as u32 >> 1)
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Learner {
+    /// By class, with at least 256 entries once in use.
+    shape_of_class: Vec<u8>,
+    samples: Vec<Samples>,
+    /// The classes sampled in this block, and those sampled since the reset.
+    sampled: Vec<u16>,
+    known: Vec<u16>,
+    shapes: Vec<Shape>,
+    tallies: Vec<Tally>,
+    /// A bit for each shape that has been set up since the reset.
+    live_shapes: u64,
+    centre: i32,
+    centre_samples: Vec<i32>,
+    /// The values before this block, and those in it so far.
+    block_start: usize,
+    block_len: usize,
+    young_in_block: usize,
+    /// The places of the young values among those that were last assigned.
+    young_places: Vec<u32>,
+}
+
+impl Learner {
+    /// Forgets everything, in a time that does not depend on how high the classes were.
+    pub fn reset(&mut self) {
+        for class in self.known.drain(..).chain(self.sampled.drain(..)).map(usize::from) {
+            (self.shape_of_class[class], self.samples[class]) = (YOUNG, Samples::default());
+        }
+        self.centre_samples.clear();
+        (self.live_shapes, self.centre) = (0, 0);
+        (self.block_start, self.block_len, self.young_in_block) = (0, 0, 0);
+    }
+
+    /// Blocks grow with what has been learnt.
+    fn block_limit(&self) -> usize {
+        (self.block_start / 2).clamp(64, 1 << 15)
+    }
+
+    /// It grows too, so that thousands of classes do not cut a frame into crumbs.
+    fn young_limit(&self) -> usize {
+        (self.block_start / 512).max(32)
+    }
+
+    /// The values that the block has room for.
+    pub fn room(&self) -> usize {
+        self.block_limit() - self.block_len
+    }
+
+    /// Sets the padded list `shapes` for up to `count` values, which fit the [`room`](Self::room), and
+    /// returns how many of them belong to this block.
+    pub fn assign(
+        &mut self,
+        kernel: Kernel,
+        classes: Classes<'_>,
+        highest_class: usize,
+        count: usize,
+        shapes: &mut [u8],
+    ) -> usize {
+        // The look-ups behind an early end are wasted, so they are made piece by piece.
+        const PIECE: usize = 32 * ROW;
+        if self.samples.len() <= highest_class {
+            self.shape_of_class.resize((highest_class + 1).max(256), YOUNG);
+            self.samples.resize(highest_class + 1, Samples::default());
+        }
+        self.set_up(YOUNG.into());
+        self.young_places.clear();
+        let young_limit = self.young_limit();
+        for start in (0..count).step_by(PIECE) {
+            let end = count.min(start + PIECE);
+            classes.slice(start..end).look_up(
+                kernel,
+                &self.shape_of_class,
+                highest_class,
+                end - start,
+                &mut shapes[start..],
+            );
+            shapes[end..][..ROW].fill(YOUNG + 1);
+            let last = kernel.vectorized(
+                #[inline(always)]
+                |rows| {
+                    for (row, first) in
+                        shapes[start..].as_chunks().0.iter().zip((start..end).step_by(ROW))
+                    {
+                        let mut young = !rows.at_least(row, YOUNG + 1);
+                        while young != 0 {
+                            let place = first + young.trailing_zeros() as usize;
+                            self.young_places.push(place as u32);
+                            self.young_in_block += 1;
+                            if self.young_in_block == young_limit {
+                                return Some(place);
+                            }
+                            young &= young - 1;
+                        }
+                    }
+                    None
+                },
+            );
+            if let Some(last) = last {
+                return last + 1;
+            }
+        }
+        count
+    }
+
+    pub fn parts(&mut self) -> (Centres<'_>, &[Shape], &mut [Tally]) {
+        (Centres::Common(self.centre), &self.shapes, &mut self.tallies)
+    }
+
+    /// Takes in the values that were last assigned, and ends the block if it is full or `must_end`.
+    pub fn learn<V: Value>(
+        &mut self,
+        values: &[V],
+        classes: Classes<'_>,
+        symbols: &[u8],
+        must_end: bool,
+    ) {
+        match classes {
+            Classes::None => self.sample(&symbols[..values.len()], symbols, |_| 0),
+            Classes::U8(classes) => self.sample(&symbols[..values.len()], classes, usize::from),
+            Classes::U16(classes) => self.sample(&symbols[..values.len()], classes, usize::from),
+        }
+        let stride = (self.block_limit() / CENTRE_SAMPLES) | 1;
+        let places = (self.centre_samples.len()..CENTRE_SAMPLES)
+            .map(|index| index * stride - self.block_len);
+        self.centre_samples
+            .extend(places.map_while(|place| values.get(place)).map(|&value| value.into()));
+        self.block_len += values.len();
+        if must_end || self.room() == 0 || self.young_in_block == self.young_limit() {
+            self.end_block();
+        }
+    }
+
+    fn sample<C: Copy>(&mut self, symbols: &[u8], classes: &[C], number: impl Fn(C) -> usize) {
+        let mut add = |symbol: u8, class: C| {
+            let samples = &mut self.samples[number(class)].0;
+            if *samples & 1 == 0 {
+                *samples |= 1;
+                self.sampled.push(number(class) as u16);
+            }
+            *samples += Samples::new(1, octaves::OF_SYMBOL[usize::from(symbol)].into()).0;
+        };
+        let (offset, mut start) = (self.block_start + self.block_len, 0);
+        let mut young = self.young_places.iter().map(|&place| place as usize).peekable();
+        while start < symbols.len() {
+            let phase = (offset + start) % SAMPLING_PERIOD;
+            let (is_sampled, len) = match offset + start {
+                position @ ..FULLY_SAMPLED => (true, FULLY_SAMPLED - position),
+                _ if phase < ROW => (true, ROW - phase),
+                _ => (false, SAMPLING_PERIOD - phase),
+            };
+            let end = symbols.len().min(start + len);
+            if is_sampled {
+                symbols[start..end]
+                    .iter()
+                    .zip(&classes[start..end])
+                    .for_each(|(&symbol, &class)| add(symbol, class));
+            }
+            // Young values are always sampled, or a rare class might never grow up.
+            while let Some(place) = young.next_if(|&place| place < end) {
+                if !is_sampled {
+                    add(symbols[place], classes[place]);
+                }
+            }
+            start = end;
+        }
+    }
+
+    fn end_block(&mut self) {
+        for shape in (0..self.shapes.len()).filter(|shape| self.live_shapes >> shape & 1 == 1) {
+            if self.tallies[shape].is_due() {
+                self.tallies[shape].build(&mut self.shapes[shape]);
+            }
+        }
+        while let Some(class) = self.sampled.pop() {
+            self.move_class(class);
+        }
+        self.move_centre();
+        (self.block_start, self.block_len, self.young_in_block) =
+            (self.block_start + self.block_len, 0, 0);
+    }
+
+    fn move_class(&mut self, class: u16) {
+        let (mut count, mut sum) = self.samples[usize::from(class)].count_and_sum();
+        if self.shape_of_class[usize::from(class)] == YOUNG {
+            self.known.push(class);
+        }
+        if count >= GROWN_UP {
+            // Half a sample keeps a class that has shown only zeros off the lowest rungs for a while.
+            let shape = shape_for(((u64::from(2 * sum + 1) << 15) / u64::from(count)) as u32);
+            self.set_up(shape);
+            self.shape_of_class[usize::from(class)] = shape as u8;
+        }
+        // The past fades, and more slowly where there are few values other than 0 to go by.
+        while (count > 64 && sum > 32) || count > 1 << 14 {
+            (count, sum) = (count.div_ceil(2), sum / 2);
+        }
+        self.samples[usize::from(class)] = Samples::new(count, sum);
+    }
+
+    /// Moves the centre to the median of the block's samples if that is much closer to them, and
+    /// back to 0 as soon as that is about as close.
+    fn move_centre(&mut self) {
+        let samples = &mut self.centre_samples;
+        let count = samples.len() as u64;
+        if count >= 8 {
+            samples.sort_unstable();
+            let median = samples[samples.len() / 2];
+            let price =
+                |centre| samples.iter().map(|&value| distance_bits(value, centre)).sum::<u64>();
+            if price(median) + 2 * count <= price(self.centre) {
+                self.centre = median;
+            }
+            if price(0) <= price(self.centre) + count / 2 {
+                self.centre = 0;
+            }
+        }
+        samples.clear();
+    }
+
+    fn set_up(&mut self, shape: usize) {
+        if self.live_shapes >> shape & 1 == 0 {
+            if self.shapes.len() <= shape {
+                self.shapes.resize_with(shape + 1, Shape::default);
+                self.tallies.resize_with(shape + 1, Tally::default);
+            }
+            self.tallies[shape] = Tally::guess(typical_spread(shape));
+            self.tallies[shape].build(&mut self.shapes[shape]);
+            self.live_shapes |= 1 << shape;
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! The array format's coders, and the choice among them.
+
+use crate::pipe::wide_codes;
+use crate::v2v::Code;
+use alloc::sync::Arc;
+
+/// Coder 0 passes bins through. Coders 1 to this one have the codes of the preset `wide`.
+pub(super) const TABLE_CODERS: usize = 14;
+/// The other coders have run-length codes, too long for tables: this many MPS take one bit.
+const RUNS: [u32; 13] = [64, 90, 128, 181, 256, 362, 512, 1024, 2048, 4096, 8192, 16384, 32768];
+/// The number of coders.
+pub const CODERS: usize = 1 + TABLE_CODERS + RUNS.len();
+
+/// Coder k + 1 takes over from coder k where the LPS probability falls below entry k, in units of
+/// 2^-20. Their rates cross there, except that coder 0 is kept for a little longer, as it costs no time.
+const HANDOVERS: [u32; CODERS - 1] = [
+    461_000, 401_400, 323_600, 270_300, 213_000, 159_700, 118_800, 82_900, 61_400, 51_200, 43_000,
+    32_800, 25_600, 19_500, 13_600, 9_500, 6_740, 4_760, 3_370, 2_380, 1_690, 990, 493, 247, 123,
+    62, 31,
+];
+
+/// How a coder turns bins into bits.
+pub(super) enum Kind {
+    Raw,
+    /// By the table with this index.
+    Table(usize),
+    /// By the run-length code for this many MPS.
+    Run(u32),
+}
+
+impl Kind {
+    #[inline(always)]
+    pub fn of(coder: usize) -> Self {
+        match coder {
+            0 => Self::Raw,
+            1..=TABLE_CODERS => Self::Table(coder - 1),
+            _ => Self::Run(RUNS[coder - 1 - TABLE_CODERS]),
+        }
+    }
+}
+
+/// One direction's tables, by the index in [`Kind::Table`]. With `std` they are built only once.
+pub(super) type Tables<T> = Arc<[T]>;
+
+pub(super) fn build_tables<T>(table: impl Fn(&Code) -> T) -> Tables<T> {
+    wide_codes().skip(1).take(TABLE_CODERS).map(|code| table(&code)).collect()
+}
+
+/// Where a kind of bin goes: its coder, and its most probable value (MPS) in the top bit. The coder
+/// sees the bin XOR the MPS.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Route(u8);
+
+impl Route {
+    /// One bit for each bin.
+    pub const RAW: Self = Self(0);
+
+    pub fn new(coder: usize, mps: bool) -> Self {
+        debug_assert!(coder < CODERS);
+        Self(coder as u8 | u8::from(mps && coder != 0) << 7)
+    }
+
+    /// The route for bins whose values have these weights, each below 2^40.
+    pub fn for_weights(zeros: u64, ones: u64) -> Self {
+        let (lps, total) = (zeros.min(ones) << 20, zeros + ones);
+        Self::new(HANDOVERS.partition_point(|&limit| lps < u64::from(limit) * total), ones > zeros)
+    }
+
+    /// Below 32, which spares a table of that size its bounds check.
+    #[inline(always)]
+    pub fn coder(self) -> usize {
+        usize::from(self.0 % 32)
+    }
+
+    #[inline(always)]
+    pub fn mps(self) -> bool {
+        self.0 >= 0x80
+    }
+
+    /// The MPS in each bit.
+    #[inline(always)]
+    pub fn flips(self) -> u64 {
+        i64::from(self.0 as i8 >> 7) as u64
+    }
+}

@@ -1,0 +1,315 @@
+//! Hands out a frame's bins by coder.
+
+use super::coders::{CODERS, Kind, Route, Tables};
+use super::decode_table::{DecodeTable, LOOK_UP_BINS, LOOK_UP_BITS};
+use super::run_code::RunCode;
+use crate::array::shape::MAX_BINS_PER_VALUE;
+use crate::bits::{Packer, SLACK, low_bits, peek};
+use crate::simd::{Kernel, ROW};
+use crate::{Error, ErrorKind, Result, varint};
+use alloc::vec::Vec;
+use core::ops::Range;
+
+const MISMATCH: &str = "an array's bytes do not fit its model and classes";
+const CORRUPT: Error = Error::new(ErrorKind::Corrupt, MISMATCH);
+
+/// The zero bytes behind the body and the room behind a queue's bins, for whole-word loads.
+const PADDING: usize = 3 * SLACK;
+/// The look-ups that one load's 57 bits are sure to feed.
+const LOOK_UPS_PER_LOAD: usize = 57 / LOOK_UP_BITS;
+/// The bins that a queue grows by at least.
+const GROWTH_BINS: usize = 8192;
+
+/// What a coder has decoded and not yet handed out.
+#[derive(Default)]
+struct Queue {
+    /// The bins of the raw and the table coders, packed from the low end.
+    bytes: Vec<u8>,
+    taken: usize,
+    end: Packer,
+    /// A run-length coder keeps just the rest of its word: this many bins, of which the last may be
+    /// an LPS.
+    run_bins: usize,
+    ends_in_lps: bool,
+    /// The unread bits of its partition, as places in the body.
+    partition: Option<Range<usize>>,
+}
+
+impl Queue {
+    #[inline(always)]
+    fn len(&self) -> usize {
+        self.end.position - self.taken
+    }
+
+    #[inline(always)]
+    fn make_room(&mut self, bins: usize) {
+        let needed = (self.end.position + bins) / 8 + PADDING;
+        if self.bytes.len() < needed {
+            self.bytes.resize(needed.max(self.bytes.len() + 256), 0);
+        }
+    }
+}
+
+pub struct BinReader {
+    pub kernel: Kernel,
+    tables: Tables<DecodeTable>,
+    /// A padded copy of the frame's body.
+    body: Vec<u8>,
+    /// The unread bits of the common stream. Its start passes its end if the bytes are corrupt.
+    common: Range<usize>,
+    queues: [Queue; CODERS],
+}
+
+impl BinReader {
+    pub fn new(kernel: Kernel) -> Self {
+        Self {
+            kernel,
+            tables: DecodeTable::all(),
+            body: Vec::new(),
+            common: 0..0,
+            queues: Default::default(),
+        }
+    }
+
+    /// Starts on the body of a frame of `value_count` values, and decodes its partitions.
+    pub fn start(&mut self, body: &[u8], value_count: usize) -> Result<()> {
+        let mut rest = body.iter();
+        let mut number = || varint::read(|| rest.next().copied().ok_or(CORRUPT));
+        let (partitioned, mut lengths) = (number()?, [None; CODERS]);
+        if partitioned >> CODERS != 0 {
+            return Err(CORRUPT);
+        }
+        for coder in (0..CODERS).filter(|coder| partitioned >> coder & 1 == 1) {
+            lengths[coder] = Some(number()?);
+        }
+        let streams = rest.as_slice();
+        if lengths.iter().flatten().sum::<u64>() > streams.len() as u64 {
+            return Err(CORRUPT);
+        }
+        self.body.clear();
+        self.body.reserve(streams.len() + PADDING);
+        self.body.extend_from_slice(streams);
+        self.body.extend_from_slice(&[0; PADDING]);
+
+        // Garbage could otherwise expand to 44 bins a bit.
+        let mut spare_bins = value_count * MAX_BINS_PER_VALUE + CODERS * 8 * LOOK_UP_BINS;
+        let mut start = 0;
+        for (coder, (queue, length)) in self.queues.iter_mut().zip(lengths).enumerate() {
+            (queue.taken, queue.end, queue.run_bins, queue.partition) =
+                (0, Packer::default(), 0, None);
+            let Some(length) = length else { continue };
+            let end = start + length as usize;
+            let mut bits = 8 * start..8 * end;
+            match Kind::of(coder) {
+                Kind::Raw => {
+                    queue.make_room(bits.len());
+                    queue.bytes[..end - start].copy_from_slice(&streams[start..end]);
+                    (queue.end.position, bits.start) = (bits.len(), bits.end);
+                }
+                Kind::Table(table) => {
+                    let (table, body, bits) = (&self.tables[table], &self.body[..], &mut bits);
+                    self.kernel.vectorized(
+                        #[inline(always)]
+                        |_| decode_partition(table, body, bits, queue, spare_bins),
+                    )?;
+                    spare_bins = spare_bins.checked_sub(queue.len()).ok_or(CORRUPT)?;
+                }
+                Kind::Run(_) => {}
+            }
+            (queue.partition, start) = (Some(bits), end);
+        }
+        self.common = 8 * start..8 * streams.len();
+        Ok(())
+    }
+
+    /// Checks that only the rest of each last word, and padding, is left.
+    pub fn finish(&self) -> Result<()> {
+        let is_padding = |bits: &Range<usize>| {
+            bits.start <= bits.end
+                && bits.len() < 8
+                && peek(&self.body, bits.start) & low_bits(bits.len() as u32) == 0
+        };
+        let is_used_up = |(coder, queue): (usize, &Queue)| match (Kind::of(coder), &queue.partition)
+        {
+            (Kind::Raw, _) => queue.len() < 8,
+            // Each bit of the padding may have been decoded as a word.
+            (Kind::Table(_), _) => queue.len() < 8 * LOOK_UP_BINS,
+            (Kind::Run(_), bits) => bits.as_ref().is_none_or(is_padding),
+        };
+        if is_padding(&self.common) && self.queues.iter().enumerate().all(is_used_up) {
+            Ok(())
+        } else {
+            Err(CORRUPT)
+        }
+    }
+
+    /// Fills `masks` with `count` bins and then zeros, and returns the number of ones.
+    #[inline(always)]
+    pub fn take_masks(&mut self, route: Route, masks: &mut [u64], count: usize) -> Result<usize> {
+        debug_assert!(count > 0 && masks.len() == count.div_ceil(ROW));
+        let flips = route.flips();
+        if let Kind::Run(run) = Kind::of(route.coder()) {
+            masks.fill(flips);
+            self.flip_lps(route.coder(), RunCode::new(run), masks, count)?;
+        } else {
+            let (bytes, start) = self.take(route.coder(), count)?;
+            let (bytes, shift) = (&bytes[start / 8..], start % 8);
+            // The second load, a byte further on, adds the bits that the shift pushes out of reach.
+            let loads = bytes.as_chunks().0.iter().zip(bytes[1..].as_chunks().0);
+            for (mask, (&first, &second)) in masks.iter_mut().zip(loads) {
+                *mask = (u64::from_le_bytes(first) >> shift
+                    | u64::from_le_bytes(second) << (8 - shift))
+                    ^ flips;
+            }
+        }
+        masks[(count - 1) / ROW] &= u64::MAX >> (count.wrapping_neg() % ROW);
+        Ok(masks.iter().map(|mask| mask.count_ones() as usize).sum())
+    }
+
+    /// Takes `count` raw bits, and returns a padded buffer and their place in it.
+    #[inline(always)]
+    pub fn take_raw(&mut self, count: usize) -> Result<(&[u8], usize)> {
+        self.take(0, count)
+    }
+
+    /// Takes the next bin of `coder` and up to 55 that need no more bits, and returns them below a 1.
+    pub fn take_some(&mut self, coder: usize) -> Result<u64> {
+        if let Kind::Run(run) = Kind::of(coder) {
+            let queue = &mut self.queues[coder];
+            if queue.run_bins == 0 {
+                let bits = queue.partition.as_mut().unwrap_or(&mut self.common);
+                (queue.run_bins, queue.ends_in_lps) =
+                    read_run(RunCode::new(run), &self.body, bits)?;
+            }
+            let count = queue.run_bins.min(56);
+            queue.run_bins -= count;
+            return Ok((2 | u64::from(queue.run_bins == 0 && queue.ends_in_lps)) << (count - 1));
+        }
+        self.refill(coder, 1)?;
+        let count = self.queues[coder].len().min(56);
+        let (bytes, start) = self.take(coder, count)?;
+        Ok(peek(bytes, start) & low_bits(count as u32) | 1 << count)
+    }
+
+    #[inline(always)]
+    fn take(&mut self, coder: usize, count: usize) -> Result<(&[u8], usize)> {
+        self.refill(coder, count)?;
+        let queue = &mut self.queues[coder];
+        queue.taken += count;
+        Ok((&queue.bytes, queue.taken - count))
+    }
+
+    /// Makes the raw or a table coder hold `count` bins, and takes no word more than that needs.
+    #[inline(always)]
+    fn refill(&mut self, coder: usize, count: usize) -> Result<()> {
+        let queue = &mut self.queues[coder];
+        if queue.len() >= count {
+            return Ok(());
+        }
+        if queue.partition.is_some() {
+            return Err(CORRUPT);
+        }
+        queue.make_room(count + LOOK_UP_BINS);
+        let (wanted, mut end, mut position) = (queue.taken + count, queue.end, self.common.start);
+        let table =
+            if let Kind::Table(table) = Kind::of(coder) { Some(&self.tables[table]) } else { None };
+        while end.position < wanted && position <= self.common.end {
+            let (bits, missing) = (peek(&self.body, position), wanted - end.position);
+            if let Some(table) = table {
+                let several = table.several(bits).0;
+                let words = if several.bin_count() as usize <= missing {
+                    several
+                } else {
+                    table.first(bits)
+                };
+                end.put(&mut queue.bytes, words.bins(), words.bin_count());
+                position += words.bit_count();
+            } else {
+                let count = missing.min(56);
+                end.put(&mut queue.bytes, bits & low_bits(count as u32), count as u32);
+                position += count;
+            }
+        }
+        (queue.end, self.common.start) = (end, position);
+        if position > self.common.end { Err(CORRUPT) } else { Ok(()) }
+    }
+
+    /// Flips the bits of `masks` at the LPS among a run-length coder's next `count` bins.
+    #[inline(always)]
+    fn flip_lps(
+        &mut self,
+        coder: usize,
+        code: RunCode,
+        masks: &mut [u64],
+        count: usize,
+    ) -> Result<()> {
+        let queue = &mut self.queues[coder];
+        let stream = queue.partition.as_mut().unwrap_or(&mut self.common);
+        let (mut word_end, mut ends_in_lps, mut bits) =
+            (queue.run_bins, queue.ends_in_lps, stream.clone());
+        while word_end <= count {
+            if word_end > 0 {
+                masks[(word_end - 1) / ROW] ^= u64::from(ends_in_lps) << ((word_end - 1) % ROW);
+            }
+            if word_end == count {
+                break;
+            }
+            let word = read_run(code, &self.body, &mut bits)?;
+            (word_end, ends_in_lps) = (word_end + word.0, word.1);
+        }
+        (queue.run_bins, queue.ends_in_lps, *stream) = (word_end - count, ends_in_lps, bits);
+        Ok(())
+    }
+}
+
+/// Reads a word, and returns its number of bins and whether the last is an LPS.
+#[inline(always)]
+fn read_run(code: RunCode, body: &[u8], bits: &mut Range<usize>) -> Result<(usize, bool)> {
+    let (mps, has_lps, length) = code.parse(peek(body, bits.start));
+    bits.start += length as usize;
+    if bits.start > bits.end {
+        Err(CORRUPT)
+    } else {
+        Ok((mps as usize + usize::from(has_lps), has_lps))
+    }
+}
+
+/// Decodes all whole words in `bits` into `queue`, or fails soon after `most_bins`.
+#[inline(always)]
+fn decode_partition(
+    table: &DecodeTable,
+    body: &[u8],
+    bits: &mut Range<usize>,
+    queue: &mut Queue,
+    most_bins: usize,
+) -> Result<()> {
+    const BITS_PER_LOAD: usize = LOOK_UPS_PER_LOAD * LOOK_UP_BITS;
+    let mut position = bits.start;
+    while position + BITS_PER_LOAD <= bits.end {
+        if queue.end.position > most_bins {
+            return Err(CORRUPT);
+        }
+        queue.make_room(GROWTH_BINS + LOOK_UPS_PER_LOAD * LOOK_UP_BINS);
+        let (bytes, mut end, full) =
+            (&mut queue.bytes[..], queue.end, queue.end.position + GROWTH_BINS);
+        while position + BITS_PER_LOAD <= bits.end && end.position < full {
+            let mut window = peek(body, position);
+            for _ in 0..LOOK_UPS_PER_LOAD {
+                let (words, bit_count) = table.several(window);
+                end.put(bytes, words.bins(), words.bin_count());
+                (window, position) = (window >> bit_count, position + bit_count);
+            }
+        }
+        queue.end = end;
+    }
+    queue.make_room(BITS_PER_LOAD * LOOK_UP_BINS);
+    loop {
+        let word = table.first(peek(body, position));
+        if position + word.bit_count() > bits.end {
+            bits.start = position;
+            return Ok(());
+        }
+        queue.end.put(&mut queue.bytes, word.bins(), word.bin_count());
+        position += word.bit_count();
+    }
+}

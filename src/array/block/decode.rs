@@ -1,0 +1,189 @@
+//! A block from its bins to its values.
+
+use super::lists::{self, Plan};
+use super::shape_search::ShapeSearch;
+use super::{Workspace, values};
+use crate::Result;
+use crate::array::adaptive::Tally;
+use crate::array::bins::BinReader;
+use crate::array::model::Centres;
+use crate::array::shape::{Leaf, Node, Shape};
+use crate::array::value::{Classes, Value};
+use crate::simd::arrays::Rows;
+use crate::simd::{Kernel, ROW};
+use core::ops::Range;
+
+/// Decodes `values`, whose shapes are in `workspace`, and leaves their symbols there. `tallies` is by
+/// shape, or empty if nothing is to be counted.
+pub fn decode<V: Value>(
+    reader: &mut BinReader,
+    workspace: &mut Workspace,
+    values: &mut [V],
+    classes: Classes<'_>,
+    centres: Centres<'_>,
+    shapes: &[Shape],
+    tallies: &mut [Tally],
+) -> Result<()> {
+    let Workspace { shapes: shape_list, symbols, spare, lists, masks, residuals, .. } = workspace;
+    let (kernel, search) =
+        (reader.kernel, ShapeSearch::new(reader.kernel, &shape_list[..values.len()]));
+    let target = Target { count: values.len(), symbols, spare, masks };
+    Walk { kernel, reader, search: &search, shapes, tallies }.unsort(
+        search.present.clone(),
+        0,
+        shape_list,
+        lists,
+        target,
+    )?;
+    values::from_symbols(reader, symbols, classes, centres, values, residuals)
+}
+
+/// A list that is to be decoded, and the free buffers for doing so.
+struct Target<'a> {
+    count: usize,
+    symbols: &'a mut [u8],
+    spare: &'a mut [u8],
+    masks: &'a mut [u64],
+}
+
+impl<'a> Target<'a> {
+    /// Takes the masks of this list's split off the stack.
+    #[inline(always)]
+    fn take_masks(&mut self) -> &'a mut [u64] {
+        let (masks, rest) = core::mem::take(&mut self.masks).split_at_mut(self.count.div_ceil(ROW));
+        self.masks = rest;
+        masks
+    }
+
+    /// The target for the lower or upper side of a split. The sides are built next to each other in
+    /// the spare buffer, and this list's own buffer is free until they are merged into it. The lower
+    /// side may spill over its end, so it must come first.
+    #[inline(always)]
+    fn side(&mut self, counts: [usize; 2], side: usize) -> Target<'_> {
+        let symbols = &mut self.spare[side * counts[0]..];
+        Target { count: counts[side], symbols, spare: self.symbols, masks: self.masks }
+    }
+
+    #[inline(always)]
+    fn merge_sides(self, kernel: Kernel, masks: &[u64], counts: [usize; 2]) {
+        kernel.vectorized(
+            #[inline(always)]
+            move |rows| {
+                lists::merge(rows, masks, self.spare, &self.spare[counts[0]..], self.symbols)
+            },
+        );
+    }
+}
+
+struct Walk<'a> {
+    kernel: Kernel,
+    reader: &'a mut BinReader,
+    search: &'a ShapeSearch,
+    shapes: &'a [Shape],
+    tallies: &'a mut [Tally],
+}
+
+impl Walk<'_> {
+    /// Decodes symbols shape by shape, and merges them into the order of `shapes`, which lie in `range`.
+    fn unsort(
+        &mut self,
+        range: Range<usize>,
+        depth: usize,
+        shapes: &mut [u8],
+        stack: &mut [u8],
+        mut target: Target<'_>,
+    ) -> Result<()> {
+        if range.len() == 1 {
+            return self.node(range.start, 0, target);
+        }
+        let (split, count, masks) =
+            (self.search.split(&range, depth), target.count, target.take_masks());
+        let upper = self.kernel.vectorized(
+            #[inline(always)]
+            |rows| {
+                lists::mask(
+                    shapes,
+                    count,
+                    masks,
+                    #[inline(always)]
+                    |row| rows.at_least(row, split as u8),
+                )
+            },
+        );
+        let (ranges, counts) = ([range.start..split, split..range.end], [count - upper, upper]);
+        if counts.contains(&0) {
+            return self.unsort(
+                ranges[usize::from(upper > 0)].clone(),
+                depth + 1,
+                shapes,
+                stack,
+                target,
+            );
+        }
+        let wants_shapes = ranges.each_ref().map(|range| range.len() > 1);
+        let (shapes, stack) =
+            Plan::new(counts, wants_shapes).split(self.kernel, masks, counts, shapes, stack);
+        for (side, (range, shapes)) in ranges.into_iter().zip(shapes).enumerate() {
+            self.unsort(range, depth + 1, shapes, stack, target.side(counts, side))?;
+        }
+        target.merge_sides(self.kernel, masks, counts);
+        Ok(())
+    }
+
+    /// Decodes the symbols that reach `node` of `shape`.
+    fn node(&mut self, shape: usize, node: usize, mut target: Target<'_>) -> Result<()> {
+        let (tree, count) = (&self.shapes[shape], target.count);
+        let (route, children) = match tree.nodes[node] {
+            Node::Leaf(ref leaf) => {
+                return self.kernel.vectorized(
+                    #[inline(always)]
+                    |rows| self.leaf(rows, shape, leaf, target),
+                );
+            }
+            Node::Branch { route, upper, .. } => (route, [node + 1, upper.into()]),
+        };
+        let masks = target.take_masks();
+        let upper = self.kernel.vectorized(
+            #[inline(always)]
+            |_| self.reader.take_masks(route, masks, count),
+        )?;
+        let counts = [count - upper, upper];
+        if counts.contains(&0) {
+            return self.node(shape, children[usize::from(upper > 0)], target);
+        }
+        if !tree.is_zero(children[0]) {
+            self.node(shape, children[0], target.side(counts, 0))?;
+            self.node(shape, children[1], target.side(counts, 1))?;
+            target.merge_sides(self.kernel, masks, counts);
+            return Ok(());
+        }
+        if let Some(tally) = self.tallies.get_mut(shape) {
+            tally.add_zeros(counts[0]);
+        }
+        self.node(shape, children[1], target.side([0, upper], 1))?;
+        self.kernel.vectorized(
+            #[inline(always)]
+            move |rows| match upper < count / 256 {
+                true => lists::scatter(masks, target.spare, target.symbols),
+                false => lists::expand(rows, masks, target.spare, target.symbols),
+            },
+        );
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn leaf(&mut self, rows: Rows, shape: usize, leaf: &Leaf, target: Target<'_>) -> Result<()> {
+        let (row_count, width, mut ones) =
+            (target.count.div_ceil(ROW), usize::from(leaf.width), [0; _]);
+        let planes = &mut target.masks[..width * row_count];
+        for (index, plane) in (0..width).rev().enumerate() {
+            let masks = &mut planes[index * row_count..][..row_count];
+            ones[plane] = self.reader.take_masks(leaf.routes[plane], masks, target.count)?;
+        }
+        lists::join_planes(rows, planes, row_count, leaf.first, target.symbols);
+        if let Some(tally) = self.tallies.get_mut(shape) {
+            tally.add_leaf(leaf, target.count, &ones);
+        }
+        Ok(())
+    }
+}

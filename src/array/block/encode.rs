@@ -1,0 +1,160 @@
+//! A block from its symbols to its bins.
+
+use super::lists::{self, Plan};
+use super::shape_search::ShapeSearch;
+use super::{Workspace, values};
+use crate::array::adaptive::Tally;
+use crate::array::bins::BinWriter;
+use crate::array::shape::{Leaf, Node, Shape};
+use crate::simd::arrays::Rows;
+use crate::simd::{Kernel, ROW};
+use core::ops::Range;
+
+/// Writes the bins of the first `count` symbols in `workspace`, and then the extra bits. `tallies`
+/// is by shape, or empty if nothing is to be counted.
+pub fn encode(
+    writer: &mut BinWriter,
+    workspace: &mut Workspace,
+    count: usize,
+    shapes: &[Shape],
+    tallies: &mut [Tally],
+) {
+    let (kernel, search) =
+        (writer.kernel, ShapeSearch::new(writer.kernel, &workspace.shapes[..count]));
+    // The splits work in place, and the adaptive model has yet to learn from the symbols.
+    let mut symbols = &mut workspace.symbols;
+    if !tallies.is_empty() {
+        workspace.spare[..count].copy_from_slice(&symbols[..count]);
+        symbols = &mut workspace.spare;
+    }
+    let mut walk =
+        Walk { kernel, writer, masks: &mut workspace.masks, search: &search, shapes, tallies };
+    let lists = [&mut workspace.shapes[..], &mut symbols[..]];
+    walk.sort(search.present.clone(), 0, count, lists, &mut workspace.lists);
+    values::push_extras(writer, &workspace.extras);
+}
+
+struct Walk<'a> {
+    kernel: Kernel,
+    writer: &'a mut BinWriter,
+    masks: &'a mut [u64],
+    search: &'a ShapeSearch,
+    shapes: &'a [Shape],
+    tallies: &'a mut [Tally],
+}
+
+impl Walk<'_> {
+    /// Codes `count` symbols, whose shapes lie in `range`, shape by shape.
+    fn sort(
+        &mut self,
+        range: Range<usize>,
+        depth: usize,
+        count: usize,
+        [shapes, symbols]: [&mut [u8]; 2],
+        stack: &mut [u8],
+    ) {
+        if range.len() == 1 {
+            return self.node(range.start, 0, count, symbols, stack);
+        }
+        let split = self.search.split(&range, depth);
+        let (ranges, masks) =
+            ([range.start..split, split..range.end], &mut self.masks[..count.div_ceil(ROW)]);
+        let upper = self.kernel.vectorized(
+            #[inline(always)]
+            |rows| {
+                lists::mask(
+                    shapes,
+                    count,
+                    masks,
+                    #[inline(always)]
+                    |row| rows.at_least(row, split as u8),
+                )
+            },
+        );
+        let counts = [count - upper, upper];
+        if counts.contains(&0) {
+            return self.sort(
+                ranges[usize::from(upper > 0)].clone(),
+                depth + 1,
+                count,
+                [shapes, symbols],
+                stack,
+            );
+        }
+        let wants_shapes = ranges.each_ref().map(|range| range.len() > 1);
+        let (shapes, stack) =
+            Plan::new(counts, wants_shapes).split(self.kernel, masks, counts, shapes, stack);
+        let (symbols, stack) =
+            Plan::new(counts, [true; 2]).split(self.kernel, masks, counts, symbols, stack);
+        for (((range, count), shapes), symbols) in
+            ranges.into_iter().zip(counts).zip(shapes).zip(symbols)
+        {
+            self.sort(range, depth + 1, count, [shapes, symbols], stack);
+        }
+    }
+
+    /// Codes the `count` symbols that have reached `node` of `shape`.
+    fn node(
+        &mut self,
+        shape: usize,
+        node: usize,
+        count: usize,
+        symbols: &mut [u8],
+        stack: &mut [u8],
+    ) {
+        let tree = &self.shapes[shape];
+        let (split, route, children) = match tree.nodes[node] {
+            Node::Leaf(ref leaf) => {
+                return self.kernel.vectorized(
+                    #[inline(always)]
+                    |rows| self.leaf(rows, shape, leaf, count, symbols),
+                );
+            }
+            Node::Branch { split, route, upper } => (split, route, [node + 1, upper.into()]),
+        };
+        let masks = &mut self.masks[..count.div_ceil(ROW)];
+        let upper = self.kernel.vectorized(
+            #[inline(always)]
+            |rows| {
+                let upper = lists::mask(
+                    symbols,
+                    count,
+                    masks,
+                    #[inline(always)]
+                    |row| rows.at_least(row, split),
+                );
+                self.writer.push_masks(route, masks, count);
+                upper
+            },
+        );
+        let counts = [count - upper, upper];
+        if counts.contains(&0) {
+            return self.node(shape, children[usize::from(upper > 0)], count, symbols, stack);
+        }
+        let wants_symbols =
+            children.map(|child| !matches!(tree.nodes[child], Node::Leaf(Leaf { width: 0, .. })));
+        let (symbols, stack) =
+            Plan::new(counts, wants_symbols).split(self.kernel, masks, counts, symbols, stack);
+        for ((child, count), symbols) in children.into_iter().zip(counts).zip(symbols) {
+            self.node(shape, child, count, symbols, stack);
+        }
+    }
+
+    #[inline(always)]
+    fn leaf(&mut self, rows: Rows, shape: usize, leaf: &Leaf, count: usize, symbols: &[u8]) {
+        let (masks, mut ones) = (&mut self.masks[..count.div_ceil(ROW)], [0; _]);
+        for plane in (0..usize::from(leaf.width)).rev() {
+            ones[plane] = lists::mask(
+                symbols,
+                count,
+                masks,
+                #[inline(always)]
+                |row| rows.plane(row, leaf.first, plane as u32),
+            );
+            self.writer.push_masks(leaf.routes[plane], masks, count);
+        }
+        if let Some(tally) = self.tallies.get_mut(shape) {
+            tally.add_leaf(leaf, count, &ones);
+        }
+    }
+}

@@ -1,0 +1,169 @@
+//! Lets classes with like distributions share a shape.
+//!
+//! Sharing costs the bits by which one distribution fits each class worse than its own. It saves a
+//! split and a merge for each of their values, and a shape in the saved model. Starting from a
+//! cluster for each class, the pair with the best bargain is joined for as long as there is one.
+
+use super::leaves::Histogram;
+use super::math::{binary_bits, log2};
+use crate::array::shape::{MAX_SHAPES, octaves};
+use crate::array::symbol;
+use alloc::collections::BTreeMap;
+use alloc::{vec, vec::Vec};
+
+/// What a split and a merge of a value are worth, as a share of the bits of a value.
+const SORTING_PRICE: f64 = 0.004;
+/// The bits of a typical shape in a saved model.
+const SHAPE_BITS: f64 = 120.0;
+/// All pairs are compared, so more classes than this are first pooled by their outlines.
+const MOST_CLUSTERS: usize = 128;
+/// Classes are compared by their weights in each octave, for each sign.
+const CELLS: usize = 2 * octaves::COUNT;
+
+/// Whether the weights of different classes say how often they occur.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Weights {
+    /// They are counts, and the model will be saved beside the data.
+    Counted,
+    /// Each class may turn out to be the only one in use, so it is judged by its own bits.
+    Nominal,
+}
+
+#[derive(Clone)]
+pub(super) struct Cluster {
+    cells: [f64; CELLS],
+    /// The cells from here on are empty.
+    used_cells: usize,
+    weight: f64,
+    /// The bits that tell the cells apart, and those for the places within the cells.
+    cell_bits: f64,
+    place_bits: f64,
+    /// By their index in the list that [`join`] gets.
+    pub members: Vec<usize>,
+}
+
+impl Cluster {
+    pub fn of_class(index: usize, histogram: &Histogram) -> Self {
+        let (mut cells, mut place_bits) = ([0.0; CELLS], 0.0);
+        for (symbol, &weight) in histogram.iter().enumerate().filter(|&(_, &weight)| weight > 0.0) {
+            let octave = usize::from(octaves::OF_SYMBOL[symbol]);
+            cells[2 * octave + symbol % 2] += weight;
+            let width =
+                u32::from(octaves::WIDTHS[octave].saturating_sub(1)) + symbol::width(symbol as u8);
+            place_bits += weight * f64::from(width);
+        }
+        let used_cells = cells.iter().rposition(|&weight| weight > 0.0).map_or(0, |last| last + 1);
+        let weight = cells.iter().sum();
+        let cell_bits = entropy_bits(weight, cells[..used_cells].iter().copied());
+        Self { cells, used_cells, weight, cell_bits, place_bits, members: vec![index] }
+    }
+
+    fn bits(&self) -> f64 {
+        self.cell_bits + self.place_bits
+    }
+
+    fn joint_cell_bits(&self, other: &Self) -> f64 {
+        let cells = self.cells[..self.used_cells.max(other.used_cells)].iter().zip(&other.cells);
+        entropy_bits(self.weight + other.weight, cells.map(|(ours, theirs)| ours + theirs))
+    }
+
+    fn absorb(&mut self, other: Self) {
+        self.cell_bits = self.joint_cell_bits(&other);
+        self.cells.iter_mut().zip(other.cells).for_each(|(ours, theirs)| *ours += theirs);
+        self.used_cells = self.used_cells.max(other.used_cells);
+        self.weight += other.weight;
+        self.place_bits += other.place_bits;
+        self.members.extend(other.members);
+    }
+
+    fn mean_of(&self, of_cell: impl Fn(usize) -> usize) -> f64 {
+        let cells = self.cells[..self.used_cells].iter().enumerate();
+        cells.map(|(cell, weight)| weight * of_cell(cell) as f64).sum::<f64>() / self.weight
+    }
+
+    /// The mean octave, which grows with the logarithm of the scale.
+    fn spread(&self) -> f64 {
+        self.mean_of(|cell| cell / 2)
+    }
+
+    /// Spread, share of zeros and lopsidedness, in fine steps.
+    fn outline(&self) -> [u32; 3] {
+        let (spread, negative) = (self.spread(), self.mean_of(|cell| cell % 2));
+        let others = self.mean_of(|cell| usize::from(cell > 0));
+        let lopsidedness = (negative * self.weight + 4.0) / (others * self.weight + 8.0);
+        // Sparse classes differ by the logarithm of their spread, and dense ones by the spread itself.
+        [
+            16.0 * spread + 6.0 * log2(1.0 + 4096.0 * spread),
+            16.0 * others,
+            12.0 * lopsidedness + 3.0,
+        ]
+        .map(|x| x as u32)
+    }
+}
+
+fn entropy_bits(total: f64, weights: impl Iterator<Item = f64>) -> f64 {
+    total * log2(total) - weights.map(|weight| weight * log2(weight)).sum::<f64>()
+}
+
+/// Joins `classes`, which have weight, into at most [`MAX_SHAPES`] clusters, from the narrowest to the widest.
+pub(super) fn join(classes: Vec<Cluster>, weights: Weights) -> Vec<Cluster> {
+    let [all_bits, all_weight] = [Cluster::bits, |class: &Cluster| class.weight]
+        .map(|of| classes.iter().map(of).sum::<f64>());
+    // The loss over the saving. Below 1 it is a bargain.
+    let ratio = |a: &Cluster, b: &Cluster| {
+        let (bits_per_value, model_bits) = match weights {
+            Weights::Counted => (
+                all_bits / all_weight,
+                SHAPE_BITS + binary_bits(a.members.len() as f64, b.members.len() as f64),
+            ),
+            Weights::Nominal => ((a.bits() + b.bits()) / (a.weight + b.weight) + 0.02, 0.0),
+        };
+        let saving = SORTING_PRICE * bits_per_value * binary_bits(a.weight, b.weight) + model_bits;
+        (a.joint_cell_bits(b) - a.cell_bits - b.cell_bits) / saving
+    };
+    let mut clusters = pool_by_outline(classes);
+    // The ratio of each cluster with each earlier one.
+    let mut ratios = Vec::from_iter(
+        (0..clusters.len())
+            .map(|b| Vec::from_iter((0..b).map(|a| ratio(&clusters[a], &clusters[b])))),
+    );
+    while clusters.len() > 1 {
+        let (mut lowest, mut pair) = (f64::INFINITY, (0, 1));
+        for (b, row) in ratios.iter().enumerate() {
+            for (a, &ratio) in row.iter().enumerate().filter(|&(_, &ratio)| ratio.is_finite()) {
+                if ratio < lowest {
+                    (lowest, pair) = (ratio, (a, b));
+                }
+            }
+        }
+        if lowest >= 1.0 && clusters.len() <= MAX_SHAPES {
+            break;
+        }
+        let ((a, b), absorbed) = (pair, clusters.remove(pair.1));
+        clusters[a].absorb(absorbed);
+        ratios.remove(b);
+        ratios[b..].iter_mut().for_each(|row| _ = row.remove(b));
+        for other in (0..clusters.len()).filter(|&other| other != a) {
+            ratios[a.max(other)][a.min(other)] = ratio(&clusters[a], &clusters[other]);
+        }
+    }
+    clusters.sort_by(|a, b| a.spread().total_cmp(&b.spread()));
+    clusters
+}
+
+/// Pools classes with the same outline, at the finest resolution that leaves [`MOST_CLUSTERS`].
+fn pool_by_outline(mut clusters: Vec<Cluster>) -> Vec<Cluster> {
+    let mut step = 1;
+    while clusters.len() > MOST_CLUSTERS {
+        let mut pools: BTreeMap<[u32; 3], Cluster> = BTreeMap::new();
+        for cluster in clusters {
+            let outline = cluster.outline().map(|place| place / step);
+            match pools.get_mut(&outline) {
+                Some(pool) => pool.absorb(cluster),
+                None => _ = pools.insert(outline, cluster),
+            }
+        }
+        (clusters, step) = (pools.into_values().collect(), step + step.div_ceil(2));
+    }
+    clusters
+}
