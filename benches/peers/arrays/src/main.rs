@@ -3,8 +3,10 @@
 
 mod byte_symbols;
 mod frequencies;
+mod given_sizes;
 #[cfg(feature = "libraries")]
 mod libraries;
+mod pipe;
 mod race;
 mod rans;
 mod report;
@@ -12,7 +14,7 @@ mod sample;
 
 use lexopt::prelude::*;
 use race::Entry;
-use report::Results;
+use report::{Comparison, DECODE, ENCODE, Results};
 use sample::Sample;
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -24,9 +26,29 @@ const USAGE: &str = "\
 usage: array-peers FOLDER [--rows A,B] [--arrays A,B] [--seconds S]
 
 FOLDER holds pairs of NAME.values.npy (int16) and NAME.classes.npy (uint8).
-  --rows     only the rows whose names contain one of these words
+  --rows     only the rows whose names contain one of these words; `threads` is the
+             table for two threads, and `tables` that for CompressAI's tables
   --arrays   only the arrays whose names contain one of these words
   --seconds  how long the coders take turns on each array (default 4)";
+
+const COMPARISONS: &[Comparison] = &[
+    ("Decoding, given: speed over scalar rANS", DECODE, "rans-scalar*", "array-given"),
+    ("Decoding, given: speed over AVX2 rANS", DECODE, "rans-avx2*", "array-given"),
+    ("Encoding, given: speed over scalar rANS", ENCODE, "rans-scalar*", "array-given"),
+    ("Encoding, given: speed over AVX2 rANS", ENCODE, "rans-avx2*", "array-given"),
+    ("Decoding, adaptive: speed over scalar rANS", DECODE, "rans-scalar*", "array-adaptive"),
+    ("Encoding, adaptive: speed over scalar rANS", ENCODE, "rans-scalar*", "array-adaptive"),
+    ("Decoding, portable: speed over scalar rANS", DECODE, "rans-scalar*", "array-portable"),
+    ("Encoding, portable: speed over scalar rANS", ENCODE, "rans-scalar*", "array-portable"),
+    ("Fitting: time over encoding", ENCODE, "fit-and-load-model", "array-given"),
+    ("Sequential decoding: time over one bin", DECODE, "array-sequential", "one-bin*"),
+];
+
+const THREAD_COMPARISONS: &[Comparison] = &[
+    ("Encoding: speed over one thread", ENCODE, "one-thread", "two-threads"),
+    ("Decoding: speed over one thread", DECODE, "one-thread", "two-threads"),
+];
+const THREAD_VALUES: usize = 10_000_000;
 
 /// Words, one of which a name must contain. Without any, all names pass.
 #[derive(Default)]
@@ -66,7 +88,7 @@ fn parse_options() -> Outcome<Options> {
 }
 
 fn entries() -> Vec<Entry> {
-    let mut entries = Vec::new();
+    let mut entries = pipe::entries();
     entries.extend(rans::entries());
     #[cfg(feature = "libraries")]
     entries.extend(libraries::entries());
@@ -74,16 +96,26 @@ fn entries() -> Vec<Entry> {
 }
 
 fn run() -> Outcome {
-    let options = parse_options()?;
-    let all_samples = Sample::load_all(&options.folder, |name| options.arrays.passes(name))?;
-    let samples = Vec::from_iter(all_samples.iter().filter(|sample| sample.is_large()));
-    let mut entries = entries();
-    entries.retain(|(name, _)| options.rows.passes(name));
-    if !entries.is_empty() && !samples.is_empty() {
-        let races = samples.iter().map(|sample| race::run(sample, &entries, options.budget));
-        let scores = races.collect::<Outcome<_>>()?;
-        let names = entries.iter().map(|&(name, _)| name).collect();
-        Results { samples, names, scores }.print_times_and_sizes();
+    let Options { folder, rows, arrays, budget } = parse_options()?;
+    let samples = Sample::load_all(&folder, |name| arrays.passes(name))?;
+    let has_large = samples.iter().any(Sample::is_large);
+    let timed = Vec::from_iter(samples.iter().filter(|sample| sample.is_large() || !has_large));
+    println!("Kernel: {}", pipecoder::pipe::Kernel::best().name());
+
+    let entries = Vec::from_iter(entries().into_iter().filter(|(name, _)| rows.passes(name)));
+    if !entries.is_empty() {
+        let results = Results::race(timed.clone(), &entries, budget)?;
+        results.print_times_and_sizes();
+        results.print_comparisons("Ratios", COMPARISONS);
+    }
+    if rows.passes("threads") {
+        let long = timed.iter().map(|sample| sample.repeated(THREAD_VALUES));
+        let long = long.collect::<Outcome<Vec<_>>>()?;
+        Results::race(long.iter().collect(), &pipe::thread_entries(), budget / 4)?
+            .print_comparisons("Two threads, ten million values", THREAD_COMPARISONS);
+    }
+    if rows.passes("tables") {
+        given_sizes::print(&samples, &folder)?;
     }
     Ok(())
 }

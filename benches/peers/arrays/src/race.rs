@@ -5,6 +5,8 @@ use crate::sample::Sample;
 use std::time::{Duration, Instant};
 
 const LEAST_PASSES: usize = 2;
+/// What a row that times only a part of the job gives as its size.
+pub const NO_SIZE: usize = 0;
 
 /// One way to code one sample. It keeps its bytes and buffers from pass to pass.
 pub trait Contender {

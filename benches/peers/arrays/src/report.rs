@@ -1,25 +1,36 @@
 //! The results of the races, as Markdown tables with a column for each array.
 
-use crate::race::Score;
+use crate::Outcome;
+use crate::race::{self, Entry, NO_SIZE, Score};
 use crate::sample::Sample;
+use std::time::Duration;
 
 /// Picks one figure from a score.
 pub type Figure = fn(&Score) -> f64;
 pub const ENCODE: Figure = |score| score.encode_ns_per_value;
 pub const DECODE: Figure = |score| score.decode_ns_per_value;
-pub const BYTES: Figure = |score| score.bytes as f64;
+const BYTES: Figure = |score| score.bytes as f64;
+
+/// A label, a figure, and the two rows whose figures are divided: the first by the second.
+pub type Comparison = (&'static str, Figure, &'static str, &'static str);
 
 /// A row of a table: a label, and a positive number for each array.
-pub type Row = (String, Vec<f64>);
+type Row = (String, Vec<f64>);
 
 pub struct Results<'a> {
-    pub samples: Vec<&'a Sample>,
-    pub names: Vec<&'static str>,
+    samples: Vec<&'a Sample>,
+    names: Vec<&'static str>,
     /// By sample, then by name.
-    pub scores: Vec<Vec<Score>>,
+    scores: Vec<Vec<Score>>,
 }
 
-impl Results<'_> {
+impl<'a> Results<'a> {
+    pub fn race(samples: Vec<&'a Sample>, entries: &[Entry], budget: Duration) -> Outcome<Self> {
+        let races = samples.iter().map(|sample| race::run(sample, entries, budget));
+        let scores = races.collect::<Outcome<_>>()?;
+        Ok(Self { samples, names: entries.iter().map(|&(name, _)| name).collect(), scores })
+    }
+
     /// For each sample, the least figure among the rows whose name `matches`, if there are any.
     fn least(&self, matches: impl Fn(&str) -> bool, figure: Figure) -> Option<Vec<f64>> {
         let least_of = |scores: &Vec<Score>| {
@@ -30,7 +41,7 @@ impl Results<'_> {
     }
 
     /// The figures of the row `name`, or the best of its variants if it ends in `*`.
-    pub fn figures(&self, name: &str, figure: Figure) -> Option<Vec<f64>> {
+    fn figures(&self, name: &str, figure: Figure) -> Option<Vec<f64>> {
         match name.strip_suffix('*') {
             Some(family) => self.least(|row| row.starts_with(family), figure),
             None => self.least(|row| row == name, figure),
@@ -46,12 +57,27 @@ impl Results<'_> {
             print_table(title, &self.samples, &rows(figure), |time| format!("{time:.2}"));
         }
         let entropies = Vec::from_iter(self.samples.iter().map(|sample| sample.entropy_bytes()));
-        let sizes = rows(BYTES).into_iter().map(|(name, bytes)| (name, ratios(&bytes, &entropies)));
+        let sizes = rows(BYTES)
+            .into_iter()
+            .filter(|(_, bytes)| bytes[0] != NO_SIZE as f64)
+            .map(|(name, bytes)| (name, ratios(&bytes, &entropies)));
         print_table("Size over the entropy", &self.samples, &Vec::from_iter(sizes), excess);
+    }
+
+    /// Prints those of the comparisons whose two rows have raced.
+    pub fn print_comparisons(&self, title: &str, comparisons: &[Comparison]) {
+        let row = |&(label, figure, above, below): &Comparison| {
+            Some((
+                label.into(),
+                ratios(&self.figures(above, figure)?, &self.figures(below, figure)?),
+            ))
+        };
+        let rows = Vec::from_iter(comparisons.iter().filter_map(row));
+        print_table(title, &self.samples, &rows, |ratio| format!("{ratio:.2}x"));
     }
 }
 
-pub fn ratios(numerators: &[f64], denominators: &[f64]) -> Vec<f64> {
+fn ratios(numerators: &[f64], denominators: &[f64]) -> Vec<f64> {
     numerators.iter().zip(denominators).map(|(above, below)| above / below).collect()
 }
 
@@ -61,7 +87,7 @@ pub fn excess(ratio: f64) -> String {
 }
 
 /// Prints `rows`, each with its geometric mean, unless there are none.
-pub fn print_table(title: &str, samples: &[&Sample], rows: &[Row], cell: fn(f64) -> String) {
+fn print_table(title: &str, samples: &[&Sample], rows: &[Row], cell: fn(f64) -> String) {
     let Some(longest) = rows.iter().map(|(label, _)| label.len()).max() else { return };
     let label_width = longest.max(title.len());
     let headings = Vec::from_iter(samples.iter().map(|sample| &*sample.name).chain(["mean"]));

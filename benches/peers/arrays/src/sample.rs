@@ -47,6 +47,12 @@ impl Sample {
         Ok(samples)
     }
 
+    /// The same array over and over, up to `length` values.
+    pub fn repeated(&self, length: usize) -> Outcome<Self> {
+        let values = self.values.iter().copied().cycle().take(length).collect();
+        Self::new(&self.name, values, self.classes.iter().copied().cycle().take(length).collect())
+    }
+
     pub fn is_large(&self) -> bool {
         self.values.len() >= LEAST_LARGE
     }
