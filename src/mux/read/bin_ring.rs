@@ -32,18 +32,28 @@ pub(super) struct BinRingReader {
     taken_before: [u64; MAX_CODERS],
     /// By coder. While it has any, its queue is empty.
     withheld: [Queue; MAX_CODERS],
+    /// The number of all withheld bins.
+    withheld_count: u32,
 }
 
 impl BinRingReader {
     pub fn new(coder_count: usize, mux: Mux, period: u32) -> Self {
         let (chunks, period) = (SmallChunkReader::new(mux), period as i32);
         let (taken_before, withheld) = ([0; _], [Queue::EMPTY; _]);
-        Self { chunks, headroom: period, period, coder_count, taken_before, withheld }
+        Self {
+            chunks,
+            headroom: period,
+            period,
+            coder_count,
+            taken_before,
+            withheld,
+            withheld_count: 0,
+        }
     }
 
     pub fn clear(&mut self) {
         self.chunks.clear(self.coder_count);
-        self.headroom = self.period;
+        (self.headroom, self.withheld_count) = (self.period, 0);
         self.taken_before[..self.coder_count].fill(0);
         self.withheld[..self.coder_count].fill(Queue::EMPTY);
     }
@@ -56,9 +66,8 @@ impl BinRingReader {
 
     /// It is 0 or less if the checkpoint is due.
     fn bins_to_checkpoint(&self, pending: &PendingBins) -> i32 {
-        let queues = pending.queues.iter().zip(&self.withheld[..self.coder_count]);
-        self.headroom
-            + queues.map(|(queue, withheld)| queue.len() + withheld.len()).sum::<u32>() as i32
+        let queued: u32 = pending.queues[..self.coder_count].iter().map(|queue| queue.len()).sum();
+        self.headroom + (queued + self.withheld_count) as i32
     }
 
     fn is_idle(&self, index: usize) -> bool {
@@ -108,6 +117,7 @@ impl BinRingReader {
                 if other == index {
                     (self.withheld[index], bins) = (bins.skip(1), Queue::new(bins.0, 1));
                 }
+                self.withheld_count += self.withheld[other].len();
             }
         }
         Ok(bins)
@@ -116,10 +126,12 @@ impl BinRingReader {
     /// Puts withheld bins back, and passes the checkpoints that are due.
     fn catch_up(&mut self, pending: &mut PendingBins) {
         let mut distance = self.bins_to_checkpoint(pending);
-        for (queue, withheld) in
-            pending.queues.iter_mut().zip(&mut self.withheld[..self.coder_count])
-        {
-            *queue = queue.followed_by(withheld.take());
+        if core::mem::take(&mut self.withheld_count) > 0 {
+            let withheld = &mut self.withheld[..self.coder_count];
+            for (queue, withheld) in pending.queues.iter_mut().zip(withheld) {
+                // One of the two is empty, and any other queue is a greater number.
+                *queue = Queue(queue.0.max(withheld.take().0));
+            }
         }
         while distance <= 0 {
             for index in 0..self.coder_count {

@@ -50,7 +50,8 @@ pub(super) struct ChunkRingWriter {
     saved_states: Vec<CoderState>,
     outputs: Vec<CoderOutput>,
     order: Vec<OrderedRequest>,
-    /// The slices to skip now, and after the next failure.
+    /// The slices to skip now, and after the next failure. They change no bytes, so they carry over
+    /// from segment to segment.
     skipped: u32,
     back_off: u32,
 }
@@ -78,7 +79,6 @@ impl ChunkRingWriter {
         self.group.clear();
         self.slots.clear();
         self.stream.clear();
-        (self.skipped, self.back_off) = (0, 0);
     }
 
     pub fn shrink_to_fit(&mut self) {
@@ -168,12 +168,13 @@ impl ChunkRingWriter {
             // Inside a word this never holds, as nothing is written between its bins.
             while self.group.states[coder].is_below(self.thresholds[coder]) {
                 if self.request_chunk(coder) && self.stream.unsent_bytes() >= SEND_BYTES {
+                    self.store_all_bytes();
                     sent += self.stream.send_ready(sink)?;
                 }
             }
-            let node = &mut self.group.states[coder].position.node;
-            let edge = self.coders[coder].encode.edges[*node][usize::from(symbol >= LPS)];
-            *node = usize::from(edge.next);
+            let position = &mut self.group.states[coder].position;
+            let edge = self.coders[coder].encode.edges[position.node][usize::from(symbol >= LPS)];
+            position.node = usize::from(edge.next);
             // Whether the word ends is unpredictable, so one that goes on writes 0 bits.
             let keep = 0u32.wrapping_sub(u32::from(edge.next == 0));
             self.put(
@@ -181,10 +182,12 @@ impl ChunkRingWriter {
                 Bits { value: edge.word.value & keep, len: edge.word.len & keep as u8 },
             );
         }
+        self.store_all_bytes();
         Ok(sent)
     }
 
     /// Returns whether that forced another chunk to close.
+    #[inline]
     fn request_chunk(&mut self, coder: usize) -> bool {
         let displaced =
             if self.slots.len() == self.capacity { self.slots.pop_front() } else { None };
@@ -209,23 +212,39 @@ impl ChunkRingWriter {
         }
     }
 
+    /// Writes zeros up to `end_bit`, if the coder is not yet there, and stores its whole bytes.
     fn pad_to(&mut self, coder: usize, end_bit: u64) {
         while let missing @ 1.. = end_bit.saturating_sub(self.group.states[coder].written_bits()) {
             self.put(coder, Bits { value: 0, len: missing.min(32) as u8 });
         }
+        self.store_bytes(coder);
     }
 
-    /// Writes bits into the coder's chunks, in which the threshold has left room.
+    /// Writes up to 32 bits. They gather in the coder's packer, since a test for each whole byte
+    /// would be mispredicted far more often.
     #[inline(always)]
     fn put(&mut self, coder: usize, bits: Bits) {
-        let CoderState { position, written_bytes, .. } = &mut self.group.states[coder];
-        let packer = &mut position.packer;
+        let packer = &mut self.group.states[coder].position.packer;
         packer.partial |= u64::from(bits.value) << packer.position;
         packer.position += usize::from(bits.len);
-        while packer.position >= 8 {
-            self.stream.fill_byte(coder, packer.partial as u8);
-            (packer.partial, packer.position) = (packer.partial >> 8, packer.position - 8);
-            *written_bytes += 1;
+        if packer.position >= 32 {
+            self.store_bytes(coder);
         }
+    }
+
+    fn store_all_bytes(&mut self) {
+        (0..self.coders.len()).for_each(|coder| self.store_bytes(coder));
+    }
+
+    /// Moves the packer's whole bytes into the coder's chunks, in which the threshold left room.
+    fn store_bytes(&mut self, coder: usize) {
+        let state = &mut self.group.states[coder];
+        let packer = &mut state.position.packer;
+        let count = packer.take_bytes();
+        for _ in 0..count {
+            self.stream.fill_byte(coder, packer.partial as u8);
+            packer.partial >>= 8;
+        }
+        state.written_bytes += count as u64;
     }
 }

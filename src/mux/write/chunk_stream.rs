@@ -120,7 +120,11 @@ impl ChunkStream {
     #[inline]
     pub fn reserve(&mut self, coder: usize, size: usize) {
         let start = self.bytes.len();
-        self.bytes.resize(start + size, 0);
+        match size {
+            // Rings often have such chunks, and this spares a call of `memset`.
+            1 => self.bytes.push(0),
+            _ => self.bytes.resize(start + size, 0),
+        }
         self.holes[coder].push_back(start..start + size);
     }
 

@@ -7,11 +7,11 @@
 
 use super::coder_bins::PackedBins;
 use super::requests::{ChunkRequest, CoderOutput};
-use super::stride_log::{CodePosition, MAX_CODE_BYTES, StrideLog};
+use super::stride_log::{CodePosition, CodeStrides, MAX_CODE_BYTES, StrideLog};
 use crate::bits::{Packer, SLACK, store};
 use crate::mux::Coder;
 use crate::mux::settings::{ChunkSizes, SMALL_CHUNK_BITS};
-use crate::simd::Simd;
+use crate::simd::{Kernel, Simd};
 use alloc::{vec, vec::Vec};
 use core::ops::Range;
 
@@ -81,6 +81,7 @@ impl Scratch {
 
 /// A coder at work on one block.
 pub(super) struct BlockCoder<'a> {
+    pub kernel: Kernel,
     pub coder: &'a Coder,
     /// `None` for partitions.
     pub chunks: Option<ChunkRule>,
@@ -96,7 +97,7 @@ impl BlockCoder<'_> {
         if range.is_empty() {
             return;
         }
-        let Self { coder, chunks, state, scratch, output } = self;
+        let Self { kernel, coder, chunks, state, scratch, output } = self;
         let Scratch { moved_bins, code, log } = &mut **scratch;
         let (table, first_bin, end_bin) = (&coder.encode, range.start as isize, range.end as isize);
         if let Some(rule) = chunks {
@@ -123,8 +124,8 @@ impl BlockCoder<'_> {
                 &*moved_bins
             };
             state.position = match chunks {
-                Some(_) => log.code::<true>(simd, table, from, bins, count, code),
-                None => log.code::<false>(simd, table, from, bins, count, code),
+                Some(_) => kernel.run(CodeStrides::<true> { table, from, bins, count, code, log }),
+                None => kernel.run(CodeStrides::<false> { table, from, bins, count, code, log }),
             };
             request_chunks(
                 *chunks,

@@ -3,7 +3,7 @@
 use super::block::{BLOCK, ROWS, Rows};
 use super::requests::ChunkRequest;
 use crate::bits::{SLACK, low_bits};
-use crate::simd::{ROW, Simd};
+use crate::simd::{Job, ROW, Simd};
 use core::hint::select_unpredictable;
 
 /// The bytes past its last bin that a coder may read, to prefetch table rows.
@@ -41,18 +41,19 @@ impl CoderBins {
         self.before[block.rows.len()..].fill(i16::MAX);
     }
 
-    /// Packs the bins of `coder`. Only with `keeps_places` do the other two methods work after it.
+    /// Packs the bins of `coder`. Only with `PLACES` do the other two methods work after it.
     #[inline(always)]
-    pub fn gather(&mut self, simd: impl Simd, block: Rows, coder: u8, keeps_places: bool) {
+    fn gather<const PLACES: bool>(&mut self, simd: impl Simd, block: Rows, coder: u8) {
         let words = self.packed.as_chunks_mut::<8>().0;
-        let (mut word, mut count) = (0, 0);
+        // The limit changes nothing, and spares the bounds checks.
+        let (rows, mut word, mut count) = (&block.rows[..block.rows.len().min(ROWS)], 0, 0);
         simd.extract_rows(
-            &self.lps[..block.rows.len()],
+            &self.lps[..rows.len()],
             #[inline(always)]
-            |row| simd.equal(&block.rows[row], coder),
+            |row| simd.equal(&rows[row], coder),
             #[inline(always)]
             |row, mask, bins, added| {
-                if keeps_places {
+                if PLACES {
                     (self.masks[row], self.before[row]) = (mask, count as i16);
                 }
                 // The word is stored whether it is full or not, which saves a branch. If it is,
@@ -95,5 +96,21 @@ impl CoderBins {
             let rank = request.at - self.before[row] as u32;
             request.at = (row * ROW) as u32 + simd.select(self.masks[row], rank);
         }
+    }
+}
+
+/// [`CoderBins::gather`] as a job of its own, so that its loop has all the registers.
+pub(super) struct Gather<'a, const PLACES: bool> {
+    pub bins: &'a mut CoderBins,
+    pub block: Rows<'a>,
+    pub coder: u8,
+}
+
+impl<const PLACES: bool> Job for Gather<'_, PLACES> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run(self, simd: impl Simd) {
+        self.bins.gather::<PLACES>(simd, self.block, self.coder);
     }
 }

@@ -6,7 +6,7 @@
 
 use super::block::Rows;
 use super::coder::{BlockCoder, ChunkRule, CoderState, Scratch};
-use super::coder_bins::CoderBins;
+use super::coder_bins::{CoderBins, Gather};
 use super::requests::CoderOutput;
 use crate::mux::{Coders, Mux, MuxKind};
 use crate::simd::{Job, Kernel, Simd};
@@ -47,7 +47,7 @@ impl CoderGroup {
         is_last: bool,
         outputs: &mut [CoderOutput],
     ) {
-        kernel.run(CodeBlock { group: self, block, is_last, outputs });
+        kernel.run(CodeBlock { group: self, kernel, block, is_last, outputs });
         self.to_checkpoint = match self.mux.bin_ring() {
             Some(_) if !is_last && block.len < self.to_checkpoint => self.to_checkpoint - block.len,
             Some(period) if !is_last => {
@@ -70,6 +70,7 @@ fn period_of(mux: Mux) -> usize {
 
 struct CodeBlock<'a> {
     group: &'a mut CoderGroup,
+    kernel: Kernel,
     block: Rows<'a>,
     is_last: bool,
     outputs: &'a mut [CoderOutput],
@@ -80,7 +81,7 @@ impl Job for CodeBlock<'_> {
 
     #[inline(always)]
     fn run(self, simd: impl Simd) {
-        let Self { group, block, is_last, outputs } = self;
+        let Self { group, kernel, block, is_last, outputs } = self;
         let (mux, (bins, scratch)) = (group.mux, &mut *group.buffers);
         bins.start_block(simd, block);
         for &index in &group.members {
@@ -89,10 +90,13 @@ impl Job for CodeBlock<'_> {
                 sizes: mux.chunk_sizes(),
                 threshold: mux.threshold_of(coder),
             });
-            bins.gather(simd, block, index as u8, chunks.is_some());
+            match chunks {
+                Some(_) => kernel.run(Gather::<true> { bins, block, coder: index as u8 }),
+                None => kernel.run(Gather::<false> { bins, block, coder: index as u8 }),
+            }
             let output = &mut outputs[index];
             output.clear();
-            let mut block_coder = BlockCoder { coder, chunks, state, scratch, output };
+            let mut block_coder = BlockCoder { kernel, coder, chunks, state, scratch, output };
 
             let most_idle_bins = coder.most_bins_without_chunk(mux.chunk_bits()) as isize;
             let (mut checkpoint, mut coded) = (group.to_checkpoint, 0);

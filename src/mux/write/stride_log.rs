@@ -8,7 +8,7 @@ use super::block::BLOCK;
 use super::coder_bins::{LOOK_AHEAD, PackedBins};
 use crate::bits::{Packer, SLACK, low_bits, store};
 use crate::limits::{MAX_CODE_HEIGHT, MAX_CODE_WORDS};
-use crate::simd::Simd;
+use crate::simd::{Job, Simd};
 use crate::v2v::encode_table::EncodeTable;
 use alloc::{boxed::Box, vec};
 use core::hint::select_unpredictable;
@@ -55,95 +55,19 @@ impl StrideStart {
     }
 }
 
+/// By code byte: the stride that wrote its first bit.
+type Writers = [u16; MAX_CODE_BYTES + SLACK];
+
 pub(super) struct StrideLog {
     /// By stride. Behind the whole ones come a partial one and [`StrideStart::END`].
     starts: [StrideStart; BLOCK / 8 + 2],
-    /// By code byte: the stride that wrote its first bit.
-    writers: Box<[u16; MAX_CODE_BYTES + SLACK]>,
+    writers: Box<Writers>,
 }
 
 impl StrideLog {
     pub fn new() -> Self {
         let writers = vec![0; MAX_CODE_BYTES + SLACK].try_into().expect("the lengths are equal");
         Self { starts: [StrideStart::END; _], writers }
-    }
-
-    /// Codes the first `count` of `bins` into `code`, which starts with the bits left in `from`.
-    /// Only with `TRACED` does [`word_edge`](Self::word_edge) work after it.
-    #[inline(always)]
-    pub fn code<const TRACED: bool>(
-        &mut self,
-        simd: impl Simd,
-        table: &EncodeTable,
-        from: CodePosition,
-        bins: &PackedBins,
-        count: usize,
-        code: &mut [u8],
-    ) -> CodePosition {
-        debug_assert!(from.packer.position < 8);
-        let (strides, whole_strides) = (table.strides(), count / 8);
-        let (CodePosition { mut node, mut packer }, mut index) = (from, 0);
-        store(code, 0, packer.partial);
-        self.writers[0] = 0;
-        while index < whole_strides {
-            let group_end = index + STRIDES_PER_PUT;
-            if group_end <= whole_strides {
-                let (mut bits, mut len) = (0, 0);
-                for &byte in &bins[index..group_end] {
-                    simd.prefetch(strides.row(bins[index + LOOK_AHEAD]));
-                    let Some(stride) = strides.get(node, byte) else { break };
-                    if TRACED {
-                        self.note(index, node, packer.position + len as usize);
-                    }
-                    bits |= stride.bits() << len;
-                    (len, node, index) = (len + stride.len(), stride.next(), index + 1);
-                }
-                packer.put(code, bits, len);
-            }
-            // The table lacks this stride, or too few are left for a group.
-            if index < group_end {
-                let before = CodePosition { node, packer };
-                CodePosition { node, packer } =
-                    self.walk(table, before, index, bins[index], 8, code);
-                index += 1;
-            }
-        }
-        self.starts[index + 1] = StrideStart::END;
-        self.walk(table, CodePosition { node, packer }, index, bins[index], count as u32 % 8, code)
-    }
-
-    /// Codes the low `count` bins of stride `index`, one at a time.
-    #[inline(never)]
-    fn walk(
-        &mut self,
-        table: &EncodeTable,
-        from: CodePosition,
-        index: usize,
-        byte: u8,
-        count: u32,
-        code: &mut [u8],
-    ) -> CodePosition {
-        let mut packer = from.packer;
-        self.note(index, from.node, packer.position);
-        let node = table.walk(from.node, byte, count, |word, _| {
-            self.claim(index, packer.position);
-            packer.put(code, word.value.into(), word.len.into());
-        });
-        CodePosition { node, packer }
-    }
-
-    #[inline(always)]
-    fn note(&mut self, index: usize, node: usize, bit: usize) {
-        self.starts[index] = StrideStart::new(bit, node);
-        self.claim(index, bit);
-    }
-
-    /// Names stride `index` as the writer of the four bytes that start at or after `bit`. That is
-    /// one store, and covers any stride or word. Later strides claim back what it did not write.
-    #[inline(always)]
-    fn claim(&mut self, index: usize, bit: usize) {
-        let first = (bit + 7) >> 3;
-        self.writers[first..first + 4].fill(index as u16);
     }
 
     /// The first bin of the word that holds code bit `bit`, or with `is_after` that of the next
@@ -178,6 +102,91 @@ impl StrideLog {
         let earlier_bins = select_unpredictable(edge == 0, table.depths[node], 0);
         (8 * index + edge as usize) as isize - earlier_bins as isize
     }
+}
+
+/// Codes the first `count` of `bins` into `code`, which starts with the bits left in `from`. Only
+/// with `TRACED` does [`StrideLog::word_edge`] work after it.
+///
+/// It is a job of its own so that its loop has all the registers.
+pub(super) struct CodeStrides<'a, const TRACED: bool> {
+    pub table: &'a EncodeTable,
+    pub from: CodePosition,
+    pub bins: &'a PackedBins,
+    pub count: usize,
+    pub code: &'a mut [u8],
+    pub log: &'a mut StrideLog,
+}
+
+impl<const TRACED: bool> Job for CodeStrides<'_, TRACED> {
+    type Output = CodePosition;
+
+    #[inline(always)]
+    fn run(self, simd: impl Simd) -> CodePosition {
+        let Self { table, from, bins, count, code, log: StrideLog { starts, writers } } = self;
+        debug_assert!(from.packer.position < 8 && count <= BLOCK);
+        // The limit changes nothing, and spares the bounds checks.
+        let (strides, whole_strides) = (table.strides(), count.min(BLOCK) / 8);
+        let (CodePosition { mut node, mut packer }, mut index) = (from, 0);
+        let writers = &mut **writers;
+        store(code, 0, packer.partial);
+        writers[0] = 0;
+        loop {
+            'groups: while index + STRIDES_PER_PUT <= whole_strides {
+                let (mut bits, mut len) = (0, 0);
+                for _ in 0..STRIDES_PER_PUT {
+                    simd.prefetch(strides.row(bins[index + LOOK_AHEAD]));
+                    let Some(stride) = strides.get(node, bins[index]) else {
+                        packer.put(code, bits, len);
+                        break 'groups;
+                    };
+                    if TRACED {
+                        starts[index] = StrideStart::new(packer.position + len as usize, node);
+                        claim(writers, index, packer.position + len as usize);
+                    }
+                    bits |= stride.bits() << len;
+                    (len, node, index) = (len + stride.len(), stride.next(), index + 1);
+                }
+                packer.put(code, bits, len);
+            }
+            // The table lacks this stride, or too few are left for a group, or it is the partial one.
+            let bin_count = (count - 8 * index).min(8) as u32;
+            let before = CodePosition { node, packer };
+            starts[index] = StrideStart::new(packer.position, node);
+            let after = walk(table, before, bins[index], bin_count, code, writers, index);
+            if bin_count < 8 {
+                starts[index + 1] = StrideStart::END;
+                return after;
+            }
+            (node, packer, index) = (after.node, after.packer, index + 1);
+        }
+    }
+}
+
+/// Codes the low `count` bins of `byte`, which is stride `index`, one at a time.
+#[inline(never)]
+fn walk(
+    table: &EncodeTable,
+    from: CodePosition,
+    byte: u8,
+    count: u32,
+    code: &mut [u8],
+    writers: &mut Writers,
+    index: usize,
+) -> CodePosition {
+    let mut packer = from.packer;
+    let node = table.walk(from.node, byte, count, |word, _| {
+        claim(writers, index, packer.position);
+        packer.put(code, word.value.into(), word.len.into());
+    });
+    CodePosition { node, packer }
+}
+
+/// Names stride `index` as the writer of the four bytes that start at or after `bit`. That is one
+/// store, and covers any stride or word. Later strides claim back what it did not write.
+#[inline(always)]
+fn claim(writers: &mut Writers, index: usize, bit: usize) {
+    let first = (bit + 7) >> 3;
+    writers[first..first + 4].fill(index as u16);
 }
 
 /// The bins of a stride before and after the word that holds its bit `offset`.
