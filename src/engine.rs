@@ -71,6 +71,9 @@ pub trait BinEncoder {
 
     /// Ends the segment and returns its length in bytes. The next bin starts a new segment, right
     /// behind this one in the same output.
+    ///
+    /// A streamed segment may be longer than a 32-bit `usize` can count. It is coded all the same,
+    /// and every engine then reports `usize::MAX`, in both directions.
     fn finish(&mut self) -> Result<usize>;
 }
 
@@ -150,6 +153,11 @@ pub(crate) fn check_bypass_count(count: u32) {
 #[track_caller]
 pub(crate) fn check_batch_lengths(models: usize, bins: usize) {
     assert_eq!(models, bins, "a batch needs one probability or interval for each bin");
+}
+
+/// A segment's length, as `finish` reports it.
+pub(crate) fn reported_length(bytes: u64) -> usize {
+    bytes.try_into().unwrap_or(usize::MAX)
 }
 
 pub(crate) mod sealed {

@@ -1,12 +1,12 @@
 //! The engine that does not compress: each bin is one bit.
 
 use super::bins::low_mask;
-use crate::engine::check_bypass_count;
+use crate::engine::{check_bypass_count, reported_length};
 use crate::io::{Input, Output};
 use crate::{BinDecoder, BinEncoder, Context, Error, ErrorKind, Probability, Result};
 
 /// Whole bytes wait in the output until this many can be settled at once.
-const SETTLE_BYTES: usize = 4096;
+const SETTLE_BYTES: u64 = 4096;
 
 /// Writes each bin as one bit, filling bytes from the top, so that any integer code is a plain
 /// prefix code. `finish` pads the last byte with zeros.
@@ -30,7 +30,7 @@ pub struct BitWriter<O = alloc::vec::Vec<u8>> {
     /// Its low `held` bits, fewer than 32 between calls, are not in the output yet.
     word: u64,
     held: u32,
-    bytes: usize,
+    bytes: u64,
     error: Option<Error>,
 }
 
@@ -42,7 +42,7 @@ impl<O: Output> BitWriter<O> {
 
     /// The number of bits in the current segment so far.
     pub fn bits(&self) -> u64 {
-        self.bytes as u64 * 8 + u64::from(self.held)
+        self.bytes * 8 + u64::from(self.held)
     }
 
     /// The output. It has every byte of the finished segments.
@@ -52,7 +52,7 @@ impl<O: Output> BitWriter<O> {
 
     #[inline]
     fn send(&mut self, bytes: &[u8], settle: bool) {
-        self.bytes += bytes.len();
+        self.bytes += bytes.len() as u64;
         if self.error.is_none() {
             let sent = self.output.append(bytes);
             self.error =
@@ -100,7 +100,7 @@ impl<O: Output> BinEncoder for BitWriter<O> {
         let last = self.word.unbounded_shl(64 - held).to_be_bytes();
         self.send(&last[..held.div_ceil(8) as usize], true);
         let bytes = core::mem::take(&mut self.bytes);
-        self.error.clone().map_or(Ok(bytes), Err)
+        self.error.clone().map_or(Ok(reported_length(bytes)), Err)
     }
 }
 
@@ -203,6 +203,6 @@ impl<I: Input> BinDecoder for BitReader<I> {
             self.error.get_or_insert(Error::new(ErrorKind::Corrupt, "the padding is not zeros"));
         }
         let bytes = core::mem::take(&mut self.bits) / 8;
-        self.error.clone().map_or(Ok(bytes as usize), Err)
+        self.error.clone().map_or(Ok(reported_length(bytes)), Err)
     }
 }

@@ -21,7 +21,7 @@ mod rates;
 
 pub use rates::Rates;
 
-use crate::engine::check_bypass_count;
+use crate::engine::{check_bypass_count, reported_length};
 use crate::{BinEncoder, Context, Probability, Result};
 
 /// The cost of one bit. Costs are whole multiples of its reciprocal.
@@ -90,6 +90,6 @@ impl BinEncoder for Counter<'_> {
     /// Returns the segment's expected length, with what its end wastes, and goes back to zero.
     fn finish(&mut self) -> Result<usize> {
         let bits = core::mem::take(&mut self.cost) / u64::from(ONE_BIT);
-        Ok(((bits + self.rates.end_bits(bits) + 4) / 8) as usize)
+        Ok(reported_length((bits + self.rates.end_bits(bits) + 4) / 8))
     }
 }

@@ -87,7 +87,7 @@ impl<'a, D: BinDecoder> Checker<'a, D> {
             let error = error!(Corrupt, "{mismatch}");
             self.mismatch = Some((mismatch, error));
         }
-        self.place.1 += 1;
+        self.place.1 = self.place.1.saturating_add(1);
         bin
     }
 
@@ -159,7 +159,7 @@ impl<D: BinDecoder> BinDecoder for Checker<'_, D> {
 
     fn finish(&mut self) -> Result<usize> {
         self.check(Model::End, false);
-        self.place = (self.place.0 + 1, 0);
+        self.place = (self.place.0.saturating_add(1), 0);
         self.first_uses.iter_mut().flatten().for_each(BTreeMap::clear);
         let length = self.decoder.finish();
         self.mismatch.as_ref().map_or(length, |(_, error)| Err(error.clone()))

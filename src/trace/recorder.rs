@@ -61,7 +61,7 @@ impl Recorder {
                 Model::Explicit(probability) => encoder.encode_with(probability, bin),
                 Model::Bypass => encoder.encode_bypass(bin),
                 Model::Terminate => encoder.encode_terminate(bin),
-                Model::End => bytes += encoder.finish()?,
+                Model::End => bytes = encoder.finish()?.saturating_add(bytes),
             }
         }
         Ok(bytes)

@@ -73,7 +73,7 @@ impl Trace {
         let mut player = Player::new();
         self.segments.iter().try_fold(0, |bytes, segment| {
             player.encode(segment, encoder);
-            Ok(bytes + encoder.finish()?)
+            Ok(encoder.finish()?.saturating_add(bytes))
         })
     }
 
@@ -87,7 +87,7 @@ impl Trace {
         for segment in &self.segments {
             let (these, later) = bins.split_at_mut(segment.events.len());
             player.decode(segment, decoder, these);
-            bytes += decoder.finish()?;
+            bytes = decoder.finish()?.saturating_add(bytes);
             bins = later;
         }
         Ok(bytes)

@@ -5,6 +5,7 @@
 //! settle all of its comparisons, so the decoder never waits for a byte that is not the segment's.
 
 use super::registers::{CLOSING_BITS, FRACTION_BITS, Low};
+use crate::engine::reported_length;
 use crate::io::Input;
 use crate::{Error, ErrorKind, Result};
 
@@ -130,7 +131,7 @@ impl<I: Input> Receiver<I> {
         self.error.clone().map_or(Ok(()), Err)?;
         self.consume(rest as usize);
         (self.low.value, self.offset, self.doubt, self.consumed) = (0, 0, 1 << FRACTION_BITS, 0);
-        Ok(length as usize)
+        Ok(reported_length(length))
     }
 }
 

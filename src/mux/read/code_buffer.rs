@@ -99,9 +99,10 @@ impl CodeBuffer {
             self.bytes.drain(..used);
             self.dropped += used as u64;
         }
-        let copied = input.copy(count, &mut self.bytes);
+        let spare = if count <= 4 { SPARE_BYTES } else { SLACK };
+        let copied = input.copy(count, &mut self.bytes, spare);
         self.taken = self.dropped + self.bytes.len() as u64;
-        self.bytes.resize(self.bytes.len() + if count <= 4 { SPARE_BYTES } else { SLACK }, 0);
+        self.bytes.resize(self.bytes.len() + spare, 0);
         copied
     }
 }

@@ -5,6 +5,7 @@ use crate::{Error, ErrorKind, Result};
 use alloc::vec::Vec;
 
 const TRUNCATED: Error = Error::new(ErrorKind::Truncated, "the input ends inside a segment");
+const TOO_LARGE: Error = Error::new(ErrorKind::LimitExceeded, "a partition does not fit in memory");
 
 pub(crate) struct SegmentInput<I> {
     pub source: I,
@@ -44,11 +45,16 @@ impl<I: Source> SegmentInput<I> {
         Ok(byte)
     }
 
-    /// Appends `count` bytes as they arrive, so a false length allocates nothing.
-    pub(super) fn copy(&mut self, mut count: u64, bytes: &mut Vec<u8>) -> Result<()> {
+    /// Appends `count` bytes as they arrive, so a false length allocates nothing. It leaves room
+    /// for `spare` more.
+    pub(super) fn copy(&mut self, mut count: u64, bytes: &mut Vec<u8>, spare: usize) -> Result<()> {
         while count > 0 {
             let window = self.window()?;
             let step = count.min(window.len() as u64) as usize;
+            // On a 32-bit target, doubling can fail where the exact size does not.
+            let room =
+                bytes.try_reserve(step + spare).or_else(|_| bytes.try_reserve_exact(step + spare));
+            room.map_err(|_| TOO_LARGE)?;
             bytes.extend_from_slice(&window[..step]);
             self.consume(step);
             count -= step as u64;

@@ -25,6 +25,7 @@ pub(crate) use buffered::{BIN_BYTES, BinBuffer, BufferedCoder, MOST_AT_ONCE, ROW
 pub(crate) use queue::Queue;
 
 use super::{Coders, Mux, MuxKind};
+use crate::engine::reported_length;
 use crate::io::Source;
 use crate::limits::MAX_CODERS;
 use crate::simd::Kernel;
@@ -204,13 +205,13 @@ impl<I: Source> Reader<I> {
         self.error.get_or_insert(error);
     }
 
-    /// Ends the segment, and returns its length. On a 32-bit target that stops at `usize::MAX`.
+    /// Ends the segment, and returns its length.
     pub fn finish(&mut self) -> Result<usize> {
         // Even a segment without bins has its partitions' lengths.
         if let (Layout::Buffered(buffered), None) = (&mut self.layout, &self.error) {
             self.error = buffered.start(&mut self.input).err();
         }
-        let length = self.input.consumed.try_into().unwrap_or(usize::MAX);
+        let length = reported_length(self.input.consumed);
         self.clear();
         self.error.clone().map_or(Ok(length), Err)
     }
