@@ -169,7 +169,15 @@ fn garbage_that_decodes_is_what_the_encoder_writes() {
         let mut decoder = Decoder::new(&bytes[..]);
         let calls = script::decode(&script::random(seed, seed as usize % 23, false), &mut decoder);
         if let Ok(length) = decoder.finish() {
-            assert_eq!(encoded(&calls).len(), length);
+            // The decoder does not look at the bits that follow a code word's stop bit in its byte.
+            let flushes =
+                (1..calls.len()).filter(|&count| calls[count - 1] == Call::Terminate(true));
+            let (expected, mut seen) = (encoded(&calls), bytes[..length].to_vec());
+            for count in flushes.chain([calls.len()]) {
+                let last = encoded(&calls[..count]).len() - 1;
+                seen[last] &= u8::MAX << expected[last].trailing_zeros();
+            }
+            assert_eq!(seen, expected);
             accepted += 1;
         }
     }
