@@ -32,8 +32,12 @@ fn read(decoder: &mut impl BinDecoder, count: usize) -> usize {
     decoder.finish().unwrap()
 }
 
-fn rings() -> [Mux; 2] {
-    [Mux::chunked().with_chunk_bits(8).with_ring(512), Mux::interleaved().with_ring(512)]
+fn rings() -> [Mux; 3] {
+    [
+        Preset::stream().mux(),
+        Mux::chunked().with_chunk_bits(8).with_ring(512),
+        Mux::interleaved().with_ring(512),
+    ]
 }
 
 #[test]
@@ -57,6 +61,48 @@ fn reused_coders_do_not_allocate() {
     }
 }
 
+#[test]
+fn without_a_ring_an_encoder_holds_one_segment_and_gives_it_back() {
+    for mux in [Mux::chunked(), Mux::chunked().with_chunk_bits(8), Mux::partitioned()] {
+        let preset = Preset::default().with_mux(mux).unwrap();
+        let mut encoder = Encoder::new(WriteOutput::new(std::io::sink()), &preset);
+        let mut length = 0;
+        let coding = measure(|| {
+            encoder.encode_terminate(false);
+            (0..1_000_000u32)
+                .for_each(|n| encoder.encode_bypass_bits(n.wrapping_mul(0x9E37_79B1), 32));
+            length = encoder.finish().unwrap() as i64;
+        });
+        // This allocator never grows a buffer in place, so the peak has the old and the new one.
+        assert!(coding.bytes_current < length * 12 / 10, "{mux:?}");
+        assert!((coding.bytes_max as i64) < length * 22 / 10, "{mux:?}");
+        let kept = coding.bytes_current + measure(|| encoder.shrink_to_fit()).bytes_current;
+        assert!(kept < 100_000, "{mux:?}");
+    }
+}
+
+#[test]
+fn a_decoder_gives_its_partitions_back() {
+    let mut encoder = Encoder::new(Vec::new(), &Preset::fast());
+    let length = write(&mut encoder, 1_000_000) as i64;
+    let mut decoder = Decoder::new(&encoder.output()[..], &Preset::fast());
+    let held = measure(|| _ = read(&mut decoder, 1_000_000)).bytes_current;
+    assert!((length..length + 100).contains(&held));
+    assert_eq!(measure(|| decoder.shrink_to_fit()).bytes_current, -held);
+}
+
+/// A partition of 2³² bits, of which only the first are decoded.
+#[test]
+#[ignore = "takes half a gigabyte"]
+fn a_partition_may_have_more_bits_than_32_can_count() {
+    use std::io::Read;
+    let lengths = [0x80, 0x80, 0x80, 0x80, 0x02, 0, 0, 0];
+    let input = ReadInput::new(lengths.chain(std::io::repeat(0xA5)));
+    let mut decoder = Decoder::new(input, &Preset::fast());
+    assert!((0..100_000).all(|_| decoder.decode_bypass_bits(8) == 0xA5));
+    assert_eq!(decoder.finish().unwrap(), lengths.len() + (1 << 29));
+}
+
 /// Sends `count` bins through a pipe, and checks each end's memory.
 fn stream(count: usize, most_bytes: u64) {
     let _alone = THREADS.lock();
@@ -71,8 +117,8 @@ fn stream(count: usize, most_bytes: u64) {
             [sender.join().unwrap().bytes_max, receiver.bytes_max]
         });
         println!(
-            "{count} bins, {}: {peaks:?} bytes at most, {:.1?}",
-            preset.mux().kind().name(),
+            "{count} bins, {:?}: {peaks:?} bytes at most, {:.1?}",
+            preset.mux(),
             start.elapsed()
         );
         assert!(peaks.iter().all(|&peak| peak < most_bytes), "{peaks:?}");

@@ -25,7 +25,12 @@ pub fn ask_stranger(preset: &str, calls: &[Call], bytes: &[u8]) -> Option<(Vec<C
 fn check_segments(preset: &Preset, seed: u64, lengths: &[usize]) {
     let scripts =
         lengths.iter().zip(seed..).map(|(&length, seed)| script::random(seed, length, true));
-    let (scripts, mut twin) = (Vec::from_iter(scripts), Twin::new(preset));
+    check_scripts(preset, &Vec::from_iter(scripts), seed as usize % 10);
+}
+
+/// Compares a segment for each script with the twin's, and decodes them with other bytes behind.
+pub fn check_scripts(preset: &Preset, scripts: &[Vec<Call>], bytes_behind: usize) {
+    let mut twin = Twin::new(preset);
     let code_all = |calls: &Vec<Call>| {
         script::encode(calls, &mut twin);
         twin.finish().unwrap()
@@ -33,7 +38,7 @@ fn check_segments(preset: &Preset, seed: u64, lengths: &[usize]) {
     let sizes: Vec<_> = scripts.iter().map(code_all).collect();
     for kernel in Kernel::available() {
         let mut encoder = Encoder::new(Vec::new(), preset);
-        let followed = [&twin.output[..], &[0xFF; 9][..seed as usize % 10]].concat();
+        let followed = [&twin.output[..], &vec![0xFF; bytes_behind]].concat();
         let mut decoder = Decoder::new(&followed[..], preset);
         encoder.set_kernel(kernel);
         decoder.set_kernel(kernel);
@@ -44,7 +49,7 @@ fn check_segments(preset: &Preset, seed: u64, lengths: &[usize]) {
             assert_eq!(decoder.finish().unwrap(), size, "{preset:?}");
         }
         assert!(*encoder.output() == twin.output, "{preset:?}");
-        assert_eq!(decoder.input().len(), seed as usize % 10);
+        assert_eq!(decoder.input().len(), bytes_behind);
     }
 }
 

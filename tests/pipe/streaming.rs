@@ -1,7 +1,7 @@
 use crate::{each_mux, encoded, script};
 use bytes::{Buf, Bytes, BytesMut};
 use pipecoder::io::{BufInput, BufMutOutput, ReadInput, WriteOutput};
-use pipecoder::pipe::{Decoder, Encoder};
+use pipecoder::pipe::{Decoder, Encoder, Preset};
 use pipecoder::{BinDecoder, BinEncoder, ErrorKind};
 use std::io::{self, Read};
 
@@ -56,7 +56,8 @@ fn the_bytes_crate_works_in_pieces() {
 
 #[test]
 fn a_ring_sends_bytes_although_a_word_stays_open() {
-    for preset in each_mux().iter().filter(|preset| preset.mux().ring().is_some()) {
+    let has_ring = |preset: &&Preset| preset.mux().ring().or(preset.mux().bin_ring()).is_some();
+    for preset in each_mux().iter().filter(has_ring) {
         let mut encoder = Encoder::new(WriteOutput::new(Vec::new()), preset);
         encoder.encode_terminate(false);
         (0..100_000).for_each(|value| encoder.encode_bypass_bits(value, 8));

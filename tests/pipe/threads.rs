@@ -1,6 +1,6 @@
 use crate::script::{self, Call};
 use crate::{each_mux, encoded, seeded, settings, stranger};
-use pipecoder::io::WriteOutput;
+use pipecoder::io::{SliceOutput, WriteOutput};
 use pipecoder::pipe::{Decoder, Encoder, Preset};
 use pipecoder::slices::{self, Index};
 use pipecoder::{BinDecoder, BinEncoder, ErrorKind, Probability};
@@ -22,10 +22,11 @@ proptest! {
     }
 }
 
+/// That the workers really do the decoding is tested beside them, in `src/pipe/workers`.
 #[test]
-fn workers_decode_ahead() {
+fn workers_never_change_the_bins() {
     let mut rng = fastrand::Rng::with_seed(8);
-    let odds = Vec::from_iter((0..900_000).map(|_| Probability::new(rng.u16(..20_000))));
+    let odds = Vec::from_iter((0..500_000).map(|_| Probability::new(rng.u16(..20_000))));
     let bins = Vec::from_iter(odds.iter().map(|odds| rng.u16(..) < odds.get()));
     for (preset, threads) in each_mux().iter().zip([2, 3].into_iter().cycle()) {
         let mut encoder = Encoder::new(Vec::new(), preset);
@@ -33,9 +34,14 @@ fn workers_decode_ahead() {
         let length = encoder.finish().unwrap();
         let (bytes, mut decoded) = (encoder.output().repeat(2), vec![false; bins.len()]);
         let mut decoder = Decoder::with_threads(&bytes[..], preset, threads).unwrap();
-        decoder.decode_batch(&odds[..50_000], &mut decoded[..50_000]);
+        odds[..50_000].iter().for_each(|&odds| _ = decoder.decode_with(odds));
         decoder.reset(&bytes);
-        decoder.decode_batch(&odds, &mut decoded);
+        // Single bins start tasks, which the batches then use up.
+        for (odds, decoded) in odds.chunks(70_001).zip(decoded.chunks_mut(70_001)) {
+            let singles = odds.len() / 3;
+            (0..singles).for_each(|place| decoded[place] = decoder.decode_with(odds[place]));
+            decoder.decode_batch(&odds[singles..], &mut decoded[singles..]);
+        }
         assert!(decoded == bins && decoder.finish().unwrap() == length, "{preset:?}");
         assert!(odds.iter().zip(&bins).all(|(&odds, &bin)| decoder.decode_with(odds) == bin));
         assert_eq!(decoder.finish().unwrap(), length);
@@ -71,6 +77,46 @@ fn giving_up_the_output_keeps_segments_that_were_not_waited_for() {
     script::encode(&calls, &mut encoder);
     encoder.finish_later();
     assert!(encoder.into_output() == encoded(&preset, &calls));
+}
+
+#[test]
+fn raw_data_lands_behind_the_segments_that_were_ended() {
+    let calls = script::random(2, 9000, true);
+    for (preset, threads) in each_mux().iter().zip([2, 3].into_iter().cycle()) {
+        let mut encoder = Encoder::with_threads(Vec::new(), preset, threads).unwrap();
+        for _ in 0..2 {
+            script::encode(&calls, &mut encoder);
+            encoder.finish_later();
+            encoder.output_mut().extend(b"raw");
+        }
+        let segment = encoded(preset, &calls);
+        assert!(std::iter::from_fn(|| encoder.wait().unwrap()).eq([segment.len(); 2]));
+        assert!(*encoder.output() == [&segment[..], b"raw"].concat().repeat(2));
+    }
+}
+
+#[test]
+fn segments_before_a_failure_are_written_and_reported() {
+    let (preset, calls) = (Preset::default(), script::random(3, 9000, true));
+    let segment = encoded(&preset, &calls);
+    for threads in 1..4 {
+        for kind in [ErrorKind::OutputFull, ErrorKind::InvalidValue] {
+            let mut room = vec![0; 2 * segment.len() + 1];
+            let mut encoder =
+                Encoder::with_threads(SliceOutput::new(&mut room), &preset, threads).unwrap();
+            for count in 0..4 {
+                if (count, kind) == (2, ErrorKind::InvalidValue) {
+                    encoder.encode_intervals(&[99], &[true]);
+                }
+                script::encode(&calls, &mut encoder);
+                encoder.finish_later();
+            }
+            let reports = [(); 4].map(|()| encoder.wait().map_err(|error| error.kind()));
+            let written = Ok(Some(segment.len()));
+            assert_eq!(reports, [written, written, Err(kind), Err(kind)]);
+            assert!(encoder.output().written() == segment.repeat(2));
+        }
+    }
 }
 
 /// Takes a few bytes at a time, slowly, until it has had `room`.
