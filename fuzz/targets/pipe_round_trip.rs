@@ -37,6 +37,12 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         };
         script::encode(calls, &mut plain);
         script::encode(calls, &mut fast);
+        if count % 2 == 1 {
+            fast.send_ready().unwrap();
+        }
+        if count % 3 == 1 {
+            fast.shrink_to_fit();
+        }
         let length = write(&mut fast);
         assert!(
             length == write(&mut plain)

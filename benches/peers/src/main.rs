@@ -5,11 +5,12 @@ mod crates;
 mod paths;
 #[path = "../../../src/bin/pipecoder/compare/race.rs"]
 mod race;
+mod rings;
 mod through_c;
 #[path = "../../../src/bin/pipecoder/compare/traces.rs"]
 mod traces;
 
-use pipecoder::pipe::Kernel;
+use pipecoder::pipe::{Kernel, Preset};
 use pipecoder::trace::Trace;
 use race::{Entry, Row};
 use std::path::PathBuf;
@@ -18,7 +19,7 @@ use std::time::Duration;
 
 type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 
-const USAGE: &str = "usage: run FOLDER [peers|paths|rings|instructions]";
+const USAGE: &str = "usage: run FOLDER [peers|paths|streams|rings|instructions]";
 /// The mean segment of a long trace has at least this many bytes.
 const LONG_SEGMENT: u64 = 3000;
 /// A trace with fewer bins is only a sample.
@@ -27,6 +28,7 @@ const LEAST_BINS: usize = 1_000_000;
 fn peers(trace: &Trace) -> pipecoder::Result<Vec<Entry<'_>>> {
     let mut entries = vec![assembly::entry(trace)?];
     entries.extend(traces::entries(trace, 2, Kernel::best())?);
+    entries.push(traces::per_bin("pipe-stream", trace, Preset::stream()));
     entries.extend(crates::entries(trace));
     Ok(entries)
 }
@@ -63,8 +65,10 @@ fn main() -> Outcome {
             .iter()
             .try_for_each(|(kind, traces)| time(kind, traces, peers)),
         "paths" => time("long", &long, paths::entries),
+        "streams" => time("long", &long, rings::entries),
         "rings" => {
-            Ok(paths::print_ring_costs(&Vec::from_iter(long.iter().map(|(_, trace)| trace)))?)
+            rings::print_slot_costs(&long)?;
+            Ok(rings::print_period_costs(long.iter().chain(&short))?)
         }
         "instructions" => count_instructions(long.first().ok_or("the folder has no long trace")?),
         _ => Err(USAGE.into()),

@@ -3,18 +3,16 @@
 use crate::race::{Contender, Entry};
 use crate::traces::{batch, check_and_spoil, known_probabilities, per_bin, workers};
 use pipecoder::mcoder::MCoder;
-use pipecoder::pipe::{Decoder, Encoder, Kernel, Mux, Preset};
+use pipecoder::pipe::{Decoder, Encoder, Kernel, Preset};
 use pipecoder::scaling::{Adaptation, Model};
 use pipecoder::trace::{EventKind, Segment, Trace};
 use pipecoder::{BinDecoder, BinEncoder, Probability, Result};
 
 pub fn entries(trace: &Trace) -> Result<Vec<Entry<'_>>> {
-    let ring = Preset::default().with_mux(Mux::chunked().with_chunk_bits(8).with_ring(512))?;
     let mut entries = vec![
         per_bin("m", trace, MCoder),
         per_bin("systematic", trace, Preset::named("systematic")?),
         per_bin("default", trace, Preset::default()),
-        per_bin("default, ring", trace, ring),
         per_bin("fast", trace, Preset::fast()),
         workers("fast, workers", trace, Preset::fast(), 2)?,
     ];
@@ -91,28 +89,4 @@ impl Contender for Scaled {
             .iter_mut()
             .all(|segment| check_and_spoil(&mut segment.decoded, segment.bins.iter().copied()))
     }
-}
-
-/// Prints what rings of 8-bit chunks and of code words cost over no ring.
-pub fn print_ring_costs(traces: &[&Trace]) -> Result<()> {
-    println!(
-        "| Slots | `systematic`, chunks | `systematic`, words | `default`, chunks | `default`, words |"
-    );
-    for slots in [16, 32, 64, 128, 256, 512, 1024, 4096] {
-        print!("| {slots} |");
-        for preset in [Preset::named("systematic")?, Preset::default()] {
-            for mux in [Mux::chunked().with_chunk_bits(8).with_threshold(1), Mux::interleaved()] {
-                let size = |mux| -> Result<usize> {
-                    let mut encoder = Encoder::new(Vec::new(), &preset.with_mux(mux)?);
-                    traces.iter().map(|trace| trace.encode(&mut encoder)).sum()
-                };
-                print!(
-                    " {:+.2}% |",
-                    100.0 * (size(mux.with_ring(slots))? as f64 / size(mux)? as f64 - 1.0)
-                );
-            }
-        }
-        println!();
-    }
-    Ok(())
 }
