@@ -14,10 +14,34 @@ pub enum Mode {
     Intra(u8),
 }
 
+impl Mode {
+    pub fn number(self) -> u8 {
+        match self {
+            Self::Skip => 0,
+            Self::Inter(_) => 1,
+            Self::Intra(direction) => 2 + direction,
+        }
+    }
+
+    /// The vector is left for the caller.
+    pub fn numbered(number: u64) -> Option<Self> {
+        match number {
+            0 => Some(Self::Skip),
+            1 => Some(Self::Inter([0; 2])),
+            2..5 => Some(Self::Intra(number as u8 - 2)),
+            _ => None,
+        }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Macroblock {
     pub mode: Mode,
     pub levels: [Block; 6],
+}
+
+impl Macroblock {
+    pub const SKIP: Self = Self { mode: Mode::Skip, levels: [[0; 64]; 6] };
 }
 
 /// All that a slice adapts. It is `Copy`, so trying a choice takes an assignment.
@@ -44,12 +68,7 @@ impl Syntax {
     }
 
     pub fn write(&mut self, encoder: &mut impl BinEncoder, block: &Macroblock) -> Result<()> {
-        let number = match block.mode {
-            Mode::Skip => 0,
-            Mode::Inter(_) => 1,
-            Mode::Intra(direction) => 2 + u64::from(direction),
-        };
-        TruncatedUnary::new(4)?.encode(encoder, &mut self.mode, number)?;
+        TruncatedUnary::new(4)?.encode(encoder, &mut self.mode, block.mode.number().into())?;
         if let Mode::Inter(vector) = block.mode {
             for ((contexts, last), now) in
                 self.motion.iter_mut().zip(&mut self.last_vector).zip(vector)
@@ -65,16 +84,14 @@ impl Syntax {
     }
 
     pub fn read(&mut self, decoder: &mut impl BinDecoder, block: &mut Macroblock) -> Result<()> {
-        block.mode = match TruncatedUnary::new(4)?.decode(decoder, &mut self.mode)? {
-            0 => Mode::Skip,
-            1 => {
-                for (contexts, last) in self.motion.iter_mut().zip(&mut self.last_vector) {
-                    *last = last.wrapping_add(MOTION.decode(decoder, contexts)? as i32);
-                }
-                Mode::Inter(self.last_vector)
+        let number = TruncatedUnary::new(4)?.decode(decoder, &mut self.mode)?;
+        block.mode = Mode::numbered(number).expect("the code ends at 4");
+        if let Mode::Inter(vector) = &mut block.mode {
+            for (contexts, last) in self.motion.iter_mut().zip(&mut self.last_vector) {
+                *last = last.wrapping_add(MOTION.decode(decoder, contexts)? as i32);
             }
-            number => Mode::Intra(number as u8 - 2),
-        };
+            *vector = self.last_vector;
+        }
         block.levels = [[0; 64]; 6];
         for (index, levels) in
             block.levels.iter_mut().enumerate().filter(|_| block.mode != Mode::Skip)

@@ -6,7 +6,7 @@ use pipecoder::binarize::{ContextTree, IntegerCode, RiceExpGolomb};
 use pipecoder::{BinDecoder, BinEncoder, Context, Result};
 
 /// The places in a block, diagonal by diagonal.
-const SCAN: [usize; 64] = {
+pub const SCAN: [usize; 64] = {
     let (mut scan, mut count, mut step) = ([0; 64], 0, 0);
     while count < 64 {
         let (diagonal, x) = (step / 8, step % 8);

@@ -25,6 +25,10 @@ impl<'a> Slice<'a> {
         Self { reference, rows, qp, syntax: Syntax::new(), strip }
     }
 
+    pub fn macroblock_count(&self) -> usize {
+        self.rows.len() * self.reference.size().0
+    }
+
     fn positions(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
         let columns = self.reference.size().0;
         self.rows.clone().flat_map(move |row| (0..columns).map(move |column| (column, row)))
@@ -96,13 +100,15 @@ impl<'a> Slice<'a> {
         [self.syntax.last_vector].into_iter().chain(vectors).min_by_key(error).unwrap_or_default()
     }
 
-    /// Codes each macroblock in the mode with the least error plus λ times bits.
+    /// Codes each macroblock in the mode with the least error plus λ times bits. Returns the
+    /// strip, and the macroblocks as they were chosen.
     pub fn encode(
         mut self,
         encoder: &mut impl BinEncoder,
         source: &Picture,
         rates: &Rates,
-    ) -> Result<Picture> {
+    ) -> Result<(Picture, Vec<Macroblock>)> {
+        let mut chosen = Vec::new();
         // An eleventh of the squared step, in units of 2^-12.
         let lambda = step(self.qp).unsigned_abs().pow(2) / 11;
         for position in self.positions() {
@@ -122,13 +128,14 @@ impl<'a> Slice<'a> {
             }
             let (block, _) = self.attempt(source, position, best.1);
             self.syntax.write(encoder, &block)?;
+            chosen.push(block);
         }
-        Ok(self.strip)
+        Ok((self.strip, chosen))
     }
 
     /// Without `reconstructs` it only parses, and returns a grey strip.
     pub fn decode(mut self, decoder: &mut impl BinDecoder, reconstructs: bool) -> Result<Picture> {
-        let mut block = Macroblock { mode: Mode::Skip, levels: [[0; 64]; 6] };
+        let mut block = Macroblock::SKIP;
         for position in self.positions() {
             self.syntax.read(decoder, &mut block)?;
             if reconstructs {
@@ -136,6 +143,17 @@ impl<'a> Slice<'a> {
             }
         }
         Ok(self.strip)
+    }
+
+    /// Reconstructs the slice from macroblocks that are all parsed.
+    pub fn rebuild(mut self, macroblocks: &[Macroblock]) -> Picture {
+        for (position, block) in self.positions().zip(macroblocks) {
+            if let Mode::Inter(vector) = block.mode {
+                self.syntax.last_vector = vector;
+            }
+            self.reconstruct(position, block.mode, |index, _, _| &block.levels[index]);
+        }
+        self.strip
     }
 }
 
