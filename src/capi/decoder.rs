@@ -1,32 +1,64 @@
-//! Decoders.
+//! The decoder's handle: making it, and ending its segments.
 
-use super::buffers::RawInput;
-use super::encoder::{TOO_MANY_BINS, checked_indices, kernel_named};
+use super::encoder::kernel_named;
+use super::input::{Origin, pipecoder_input_callback};
 use super::models::pipecoder_preset;
 use super::pointers::{In, NULL, Out};
+use super::reader::{MDecoder, Tables};
 use super::status::{status, value};
-use crate::{BinDecoder, Probability, mcoder, pipe};
-use core::ffi::{c_char, c_int};
+use crate::io::Source;
+use crate::{BinDecoder, Error, Result, pipe};
+use core::ffi::{c_char, c_int, c_void};
 
 /// A decoder. One thread at a time may use it.
-pub struct pipecoder_decoder(Kind);
+#[repr(transparent)]
+pub struct pipecoder_decoder(pub(super) Kind);
 
+/// With this `repr`, each variant is laid out as a C structure: the tag, then the fields in order.
+/// Both decoders start with their queues, so the tables and what follows are a `pipecoder_reader`.
 // The large variant is the hot one, and a box would cost it a load.
 #[allow(clippy::large_enum_variant)]
+#[allow(dead_code, reason = "only C reads the tables")]
 #[repr(u8)]
-enum Kind {
-    Pipe(pipe::Decoder<RawInput>),
-    M(mcoder::Decoder<RawInput>),
+pub(super) enum Kind {
+    Pipe(Tables, pipe::Decoder<Origin>),
+    M(Tables, MDecoder),
 }
 
 /// Evaluates `$call` with `$any` bound to the [`BinDecoder`] behind a handle.
-macro_rules! with {
+macro_rules! with_decoder {
     ($handle:expr, |$any:ident| $call:expr) => {
-        match &mut $handle.ok_or(NULL)?.0 {
-            Kind::Pipe($any) => $call,
-            Kind::M($any) => $call,
+        match &mut $handle.0 {
+            Kind::Pipe(_, $any) => $call,
+            Kind::M(_, $crate::capi::reader::MDecoder { decoder: $any, .. }) => $call,
         }
     };
+}
+pub(super) use with_decoder;
+
+impl pipecoder_decoder {
+    /// Keeps the misuse of an inline call, which has no way to report it.
+    #[cold]
+    pub(super) fn fail(&mut self, error: Error) {
+        match &mut self.0 {
+            Kind::Pipe(_, pipe) => pipe.fail(error),
+            Kind::M(_, m) => _ = m.fault.get_or_insert(m.decoder.error().cloned().unwrap_or(error)),
+        }
+    }
+
+    fn check_fault(&self) -> Result<()> {
+        match &self.0 {
+            Kind::M(_, MDecoder { fault: Some(fault), .. }) => Err(fault.clone()),
+            _ => Ok(()),
+        }
+    }
+
+    fn reset(&mut self, input: Origin) {
+        with_decoder!(self, |any| any.reset(input));
+        if let Kind::M(_, m) = &mut self.0 {
+            m.fault = None;
+        }
+    }
 }
 
 /// Makes a decoder of the segments at the start of `data`, which must last until the decoder is
@@ -40,12 +72,13 @@ pub extern "C" fn pipecoder_decoder_new(
     mut decoder: Out<*mut pipecoder_decoder>,
 ) -> c_int {
     let make = |input| match preset {
-        Some(preset) => {
-            pipe::Decoder::with_threads(input, &preset.0, threads as usize).map(Kind::Pipe)
+        Some(pipecoder_preset(preset)) => {
+            let pipe = pipe::Decoder::with_threads(input, preset, threads as usize)?;
+            Ok(Kind::Pipe(Tables::of_preset(preset), pipe))
         }
-        None => Ok(Kind::M(mcoder::Decoder::new(input))),
+        None => Ok(Kind::M(Tables::of_m_coder(), MDecoder::new(input))),
     };
-    status(|| decoder.create(|| make(RawInput::new(&data, size)?).map(pipecoder_decoder)))
+    status(|| decoder.create(|| make(Origin::buffer(&data, size)?).map(pipecoder_decoder)))
 }
 
 /// Forgets any error, and starts afresh on `data`.
@@ -56,7 +89,21 @@ pub extern "C" fn pipecoder_decoder_reset(
     size: usize,
 ) -> c_int {
     status(|| {
-        with!(decoder, |any| any.reset(RawInput::new(&data, size)?));
+        decoder.ok_or(NULL)?.reset(Origin::buffer(&data, size)?);
+        Ok(())
+    })
+}
+
+/// Forgets any error and any unread bytes, and from now on gets its input from `callback`. It calls
+/// that only when it cannot go on without another byte of the segment.
+#[unsafe(no_mangle)]
+pub extern "C" fn pipecoder_decoder_reset_callback(
+    decoder: Option<&mut pipecoder_decoder>,
+    callback: pipecoder_input_callback,
+    user: *mut c_void,
+) -> c_int {
+    status(|| {
+        decoder.ok_or(NULL)?.reset(Origin::callback(callback, user)?);
         Ok(())
     })
 }
@@ -68,7 +115,9 @@ pub extern "C" fn pipecoder_decoder_set_kernel(
     name: In<c_char>,
 ) -> c_int {
     status(|| {
-        if let (kernel, Kind::Pipe(decoder)) = (kernel_named(&name)?, &mut decoder.ok_or(NULL)?.0) {
+        if let (kernel, Kind::Pipe(_, decoder)) =
+            (kernel_named(&name)?, &mut decoder.ok_or(NULL)?.0)
+        {
             decoder.set_kernel(kernel);
         }
         Ok(())
@@ -81,115 +130,14 @@ pub extern "C" fn pipecoder_decoder_free(decoder: Option<Box<pipecoder_decoder>>
     drop(decoder);
 }
 
-/// Returns the next bin with a context, and adapts the context. Like all calls that decode bins, it
-/// fails only for a bad argument. Bad data gives arbitrary bins and shows in the decoder's status.
-#[unsafe(no_mangle)]
-pub extern "C" fn pipecoder_decode(
-    mut decoder: Option<&mut pipecoder_decoder>,
-    mut context: Out<u8>,
-) -> c_int {
-    #[inline(never)]
-    extern "C" fn in_general(
-        decoder: Option<&mut pipecoder_decoder>,
-        mut context: Out<u8>,
-    ) -> c_int {
-        value(|| {
-            let context = &mut context.contexts(1)?[0];
-            Ok(with!(decoder, |any| any.decode(context)).into())
-        })
-    }
-    // The common case calls nothing and cannot panic, and so needs no stack frame.
-    match (decoder.as_deref_mut(), context.context()) {
-        (Some(pipecoder_decoder(Kind::Pipe(pipe))), Some(valid))
-            if pipe.holds_bin(Some(*valid)) =>
-        {
-            pipe.decode(valid).into()
-        }
-        _ => in_general(decoder, context),
-    }
-}
-
-/// Returns the next bin with a probability.
-#[unsafe(no_mangle)]
-pub extern "C" fn pipecoder_decode_with(
-    decoder: Option<&mut pipecoder_decoder>,
-    probability: u16,
-) -> c_int {
-    value(|| Ok(with!(decoder, |any| any.decode_with(Probability::new(probability))).into()))
-}
-
-/// Returns the next bypass bin.
-#[unsafe(no_mangle)]
-pub extern "C" fn pipecoder_decode_bypass(decoder: Option<&mut pipecoder_decoder>) -> c_int {
-    #[inline(never)]
-    extern "C" fn in_general(decoder: Option<&mut pipecoder_decoder>) -> c_int {
-        value(|| Ok(with!(decoder, |any| any.decode_bypass()).into()))
-    }
-    match decoder {
-        Some(pipecoder_decoder(Kind::Pipe(pipe))) if pipe.holds_bin(None) => {
-            pipe.decode_bypass().into()
-        }
-        _ => in_general(decoder),
-    }
-}
-
-/// Returns the next `count` bypass bins, up to 32, the first highest.
-#[unsafe(no_mangle)]
-pub extern "C" fn pipecoder_decode_bypass_bits(
-    decoder: Option<&mut pipecoder_decoder>,
-    count: u32,
-) -> i64 {
-    value(|| match count {
-        ..=32 => Ok(with!(decoder, |any| any.decode_bypass_bits(count)).into()),
-        _ => Err(TOO_MANY_BINS),
-    })
-}
-
-/// Returns the next terminate bin.
-#[unsafe(no_mangle)]
-pub extern "C" fn pipecoder_decode_terminate(decoder: Option<&mut pipecoder_decoder>) -> c_int {
-    value(|| Ok(with!(decoder, |any| any.decode_terminate()).into()))
-}
-
-/// Decodes `count` bins with a probability each.
-#[unsafe(no_mangle)]
-pub extern "C" fn pipecoder_decode_batch(
-    decoder: Option<&mut pipecoder_decoder>,
-    probabilities: In<u16>,
-    mut bins: Out<u8>,
-    count: usize,
-) -> c_int {
-    status(|| {
-        let (probabilities, bins) =
-            (probabilities.probabilities(count)?, bins.cleared_bins(count)?);
-        with!(decoder, |any| any.decode_batch(probabilities, bins));
-        Ok(())
-    })
-}
-
-/// Decodes `count` bins, each with the context of its index, and adapts the contexts.
-#[unsafe(no_mangle)]
-pub extern "C" fn pipecoder_decode_indexed(
-    decoder: Option<&mut pipecoder_decoder>,
-    mut contexts: Out<u8>,
-    context_count: usize,
-    indices: In<u16>,
-    mut bins: Out<u8>,
-    count: usize,
-) -> c_int {
-    status(|| {
-        let contexts = contexts.contexts(context_count)?;
-        let pairs = checked_indices(&indices, count, context_count)?.zip(bins.cleared_bins(count)?);
-        with!(decoder, |any| pairs
-            .for_each(|(index, bin)| *bin = any.decode(&mut contexts[index])));
-        Ok(())
-    })
-}
-
 /// The first error in the data so far. A loop whose end depends on decoded bins must poll it.
 #[unsafe(no_mangle)]
 pub extern "C" fn pipecoder_decoder_status(decoder: Option<&mut pipecoder_decoder>) -> c_int {
-    status(|| with!(decoder, |any| any.error()).cloned().map_or(Ok(()), Err))
+    status(|| {
+        let decoder = decoder.ok_or(NULL)?;
+        decoder.check_fault()?;
+        with_decoder!(decoder, |any| any.error()).cloned().map_or(Ok(()), Err)
+    })
 }
 
 /// Ends the segment, and stores its length in `size` unless that is NULL.
@@ -198,5 +146,29 @@ pub extern "C" fn pipecoder_decoder_finish(
     decoder: Option<&mut pipecoder_decoder>,
     mut size: Out<usize>,
 ) -> c_int {
-    status(|| with!(decoder, |any| any.finish()).map(|length| size.offer(length)))
+    status(|| {
+        let decoder = decoder.ok_or(NULL)?;
+        decoder.check_fault()?;
+        with_decoder!(decoder, |any| any.finish()).map(|length| size.offer(length))
+    })
+}
+
+/// After a finish, returns how many bytes follow the segment: at the end of the data, or of the
+/// piece that the callback gave last.
+#[unsafe(no_mangle)]
+pub extern "C" fn pipecoder_decoder_unread(decoder: Option<&mut pipecoder_decoder>) -> i64 {
+    value(|| Ok(with_decoder!(decoder.ok_or(NULL)?, |any| any.input().window().len()) as i64))
+}
+
+/// Frees the memory that a PIPE decoder keeps from earlier segments.
+#[unsafe(no_mangle)]
+pub extern "C" fn pipecoder_decoder_shrink_to_fit(
+    decoder: Option<&mut pipecoder_decoder>,
+) -> c_int {
+    status(|| {
+        if let Kind::Pipe(_, pipe) = &mut decoder.ok_or(NULL)?.0 {
+            pipe.shrink_to_fit();
+        }
+        Ok(())
+    })
 }

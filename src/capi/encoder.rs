@@ -1,47 +1,99 @@
-//! Encoders, counters and recorders, behind one set of calls.
+//! The handle that takes bins: making it, and ending its segments.
 
-use super::buffers::RawOutput;
-use super::models::{pipecoder_preset, pipecoder_rates};
-use super::pointers::{In, NULL, Out};
-use super::status::{PIPECODER_OK, invalid, status, value};
-use crate::cost::{Counter, Rates};
-use crate::io::Sink;
+use super::models::pipecoder_preset;
+use super::output::{Destination, pipecoder_output_callback};
+use super::pointers::{In, NULL, Out, check_apart};
+use super::status::{invalid, status};
+use super::writer::Writer;
+use crate::cost::Rates;
 use crate::pipe::Kernel;
 use crate::trace::Recorder;
-use crate::{BinEncoder, Error, Probability, Result, mcoder, pipe};
-use core::ffi::{c_char, c_int};
-
-pub(super) const TOO_MANY_BINS: Error = invalid("one call codes at most 32 bypass bins");
-pub(super) const NO_SUCH_CONTEXT: Error = invalid("an index is past the contexts");
+use crate::{BinEncoder, Error, Result, mcoder, pipe};
+use core::ffi::{c_char, c_int, c_void};
+use core::ops::Range;
 
 /// Takes bins: an encoder, a cost counter or a recorder. One thread at a time may use it.
-pub struct pipecoder_encoder(Kind);
+#[repr(C)]
+pub struct pipecoder_encoder {
+    /// First, so that the inline calls' pointer to it is also a pointer to the handle.
+    pub(super) writer: Writer,
+    /// It lacks the bins that the writer still holds, so go through [`Self::up_to_date`].
+    pub(super) kind: Kind,
+    /// The first misuse of an inline call, which had no way to report it.
+    pub(super) fault: Option<Error>,
+}
 
 // The large variant is the hot one, and a box would cost it a load.
 #[allow(clippy::large_enum_variant)]
 #[repr(u8)]
-enum Kind {
-    Pipe(pipe::Encoder<RawOutput>),
-    M(mcoder::Encoder<RawOutput>),
+pub(super) enum Kind {
+    Pipe(pipe::Encoder<Destination>),
+    M(mcoder::Encoder<Destination>),
     Counter(Box<Rates>, u64),
     Recorder(Recorder),
 }
 
 /// Evaluates `$call` with `$any` bound to the [`BinEncoder`] behind a handle.
-macro_rules! with {
+macro_rules! with_encoder {
     ($handle:expr, |$any:ident| $call:expr) => {
-        match &mut $handle.ok_or(NULL)?.0 {
-            Kind::Pipe($any) => Ok($call),
-            Kind::M($any) => Ok($call),
-            Kind::Recorder($any) => Ok($call),
+        match $handle.up_to_date() {
+            Kind::Pipe($any) => $call,
+            Kind::M($any) => $call,
+            Kind::Recorder($any) => $call,
             Kind::Counter(rates, cost) => {
-                let $any = &mut Counter::starting_at(rates, *cost);
+                let $any = &mut $crate::cost::Counter::starting_at(rates, *cost);
                 let result = $call;
                 *cost = $any.cost();
-                Ok(result)
+                result
             }
         }
     };
+}
+pub(super) use with_encoder;
+
+impl pipecoder_encoder {
+    /// A handle whose inline calls all go to the library.
+    pub(super) fn unbuffered(kind: Kind) -> Self {
+        Self { writer: Writer::always_full(), kind, fault: None }
+    }
+
+    /// The encoder, once it has the bins of all inline calls so far.
+    #[inline(always)]
+    pub(super) fn up_to_date(&mut self) -> &mut Kind {
+        if let Kind::Pipe(pipe) = &mut self.kind
+            && !self.writer.is_empty()
+        {
+            self.writer.hand_over(pipe, &mut self.fault);
+        }
+        &mut self.kind
+    }
+
+    pub(super) fn check_fault(&mut self) -> Result<()> {
+        self.up_to_date();
+        self.fault.clone().map_or(Ok(()), Err)
+    }
+
+    /// Refuses arrays that lie where the next bytes will go.
+    pub(super) fn check_output_apart(&self, arrays: &[Range<usize>]) -> Result<()> {
+        match &self.kind {
+            Kind::Pipe(encoder) => check_apart(encoder.output().unwritten(), arrays),
+            Kind::M(encoder) => check_apart(encoder.output().unwritten(), arrays),
+            Kind::Counter(..) | Kind::Recorder(_) => Ok(()),
+        }
+    }
+
+    fn reset(&mut self, output: Destination) {
+        match &mut self.kind {
+            Kind::Pipe(encoder) => {
+                self.writer.clear();
+                encoder.reset(output);
+            }
+            Kind::M(encoder) => _ = encoder.reset(output),
+            Kind::Counter(_, cost) => *cost = 0,
+            Kind::Recorder(recorder) => recorder.clear(),
+        }
+        self.fault = None;
+    }
 }
 
 pub(super) fn kernel_named(name: &In<c_char>) -> Result<Kernel> {
@@ -59,30 +111,13 @@ pub extern "C" fn pipecoder_encoder_new(
     mut encoder: Out<*mut pipecoder_encoder>,
 ) -> c_int {
     let make = |output| match preset {
-        Some(preset) => {
-            pipe::Encoder::with_threads(output, &preset.0, threads as usize).map(Kind::Pipe)
+        Some(pipecoder_preset(preset)) => {
+            let kind = Kind::Pipe(pipe::Encoder::with_threads(output, preset, threads as usize)?);
+            Ok(pipecoder_encoder { writer: Writer::new(preset), kind, fault: None })
         }
-        None => Ok(Kind::M(mcoder::Encoder::new(output))),
+        None => Ok(pipecoder_encoder::unbuffered(Kind::M(mcoder::Encoder::new(output)))),
     };
-    status(|| encoder.create(|| make(RawOutput::new(&buffer, capacity)?).map(pipecoder_encoder)))
-}
-
-/// Makes an encoder that only adds up costs. It copies the rates.
-#[unsafe(no_mangle)]
-pub extern "C" fn pipecoder_counter_new(
-    rates: Option<&pipecoder_rates>,
-    mut encoder: Out<*mut pipecoder_encoder>,
-) -> c_int {
-    status(|| {
-        encoder
-            .create(|| Ok(pipecoder_encoder(Kind::Counter(rates.ok_or(NULL)?.0.clone().into(), 0))))
-    })
-}
-
-/// Makes an encoder that keeps its bins.
-#[unsafe(no_mangle)]
-pub extern "C" fn pipecoder_recorder_new(mut encoder: Out<*mut pipecoder_encoder>) -> c_int {
-    status(|| encoder.create(|| Ok(pipecoder_encoder(Kind::Recorder(Recorder::new())))))
+    status(|| encoder.create(|| make(Destination::buffer(&buffer, capacity)?)))
 }
 
 /// Forgets all bins and errors, and starts afresh on `buffer`. Counters and recorders need none.
@@ -93,13 +128,21 @@ pub extern "C" fn pipecoder_encoder_reset(
     capacity: usize,
 ) -> c_int {
     status(|| {
-        let output = RawOutput::new(&buffer, capacity)?;
-        match &mut encoder.ok_or(NULL)?.0 {
-            Kind::Pipe(encoder) => _ = encoder.reset(output),
-            Kind::M(encoder) => _ = encoder.reset(output),
-            Kind::Counter(_, cost) => *cost = 0,
-            Kind::Recorder(recorder) => recorder.clear(),
-        }
+        encoder.ok_or(NULL)?.reset(Destination::buffer(&buffer, capacity)?);
+        Ok(())
+    })
+}
+
+/// Forgets all bins and errors, and from now on hands the bytes to `callback` as they become final.
+/// With a ring or the M coder that happens inside a segment, and otherwise at its end.
+#[unsafe(no_mangle)]
+pub extern "C" fn pipecoder_encoder_reset_callback(
+    encoder: Option<&mut pipecoder_encoder>,
+    callback: pipecoder_output_callback,
+    user: *mut c_void,
+) -> c_int {
+    status(|| {
+        encoder.ok_or(NULL)?.reset(Destination::callback(callback, user)?);
         Ok(())
     })
 }
@@ -111,7 +154,9 @@ pub extern "C" fn pipecoder_encoder_set_kernel(
     name: In<c_char>,
 ) -> c_int {
     status(|| {
-        if let (kernel, Kind::Pipe(encoder)) = (kernel_named(&name)?, &mut encoder.ok_or(NULL)?.0) {
+        if let (kernel, Kind::Pipe(encoder)) =
+            (kernel_named(&name)?, &mut encoder.ok_or(NULL)?.kind)
+        {
             encoder.set_kernel(kernel);
         }
         Ok(())
@@ -124,141 +169,6 @@ pub extern "C" fn pipecoder_encoder_free(encoder: Option<Box<pipecoder_encoder>>
     drop(encoder);
 }
 
-/// Codes a bin with a context, and adapts the context. Like all calls that code bins, it fails only
-/// for a bad argument, and then codes nothing; a full buffer shows at the finish.
-#[unsafe(no_mangle)]
-pub extern "C" fn pipecoder_encode(
-    mut encoder: Option<&mut pipecoder_encoder>,
-    mut context: Out<u8>,
-    bin: c_int,
-) -> c_int {
-    #[inline(never)]
-    extern "C" fn in_general(
-        encoder: Option<&mut pipecoder_encoder>,
-        mut context: Out<u8>,
-        bin: c_int,
-    ) -> c_int {
-        status(|| {
-            let context = &mut context.contexts(1)?[0];
-            with!(encoder, |any| any.encode(context, bin != 0))
-        })
-    }
-    if let Some(slot) = context.context()
-        && let Some(pipe) = with_room(&mut encoder)
-    {
-        // A copy cannot overlap the encoder, so the compiler knows that there is still room.
-        let mut copy = *slot;
-        pipe.encode(&mut copy, bin != 0);
-        *slot = copy;
-        return PIPECODER_OK;
-    }
-    in_general(encoder, context, bin)
-}
-
-/// The common case, which calls nothing and cannot panic, and so needs no stack frame.
-#[inline(always)]
-fn with_room<'a>(
-    handle: &'a mut Option<&mut pipecoder_encoder>,
-) -> Option<&'a mut pipe::Encoder<RawOutput>> {
-    match &mut handle.as_mut()?.0 {
-        Kind::Pipe(pipe) if pipe.has_room() => Some(pipe),
-        _ => None,
-    }
-}
-
-/// Codes a bin with a probability.
-#[unsafe(no_mangle)]
-pub extern "C" fn pipecoder_encode_with(
-    encoder: Option<&mut pipecoder_encoder>,
-    probability: u16,
-    bin: c_int,
-) -> c_int {
-    status(|| with!(encoder, |any| any.encode_with(Probability::new(probability), bin != 0)))
-}
-
-/// Codes a bin at even odds.
-#[unsafe(no_mangle)]
-pub extern "C" fn pipecoder_encode_bypass(
-    mut encoder: Option<&mut pipecoder_encoder>,
-    bin: c_int,
-) -> c_int {
-    #[inline(never)]
-    extern "C" fn in_general(encoder: Option<&mut pipecoder_encoder>, bin: c_int) -> c_int {
-        status(|| with!(encoder, |any| any.encode_bypass(bin != 0)))
-    }
-    match with_room(&mut encoder) {
-        Some(pipe) => pipe.encode_bypass(bin != 0),
-        None => return in_general(encoder, bin),
-    }
-    PIPECODER_OK
-}
-
-/// Codes the low `count` bits of `bits`, up to 32, as bypass bins, the highest first.
-#[unsafe(no_mangle)]
-pub extern "C" fn pipecoder_encode_bypass_bits(
-    encoder: Option<&mut pipecoder_encoder>,
-    bits: u32,
-    count: u32,
-) -> c_int {
-    status(|| match count {
-        ..=32 => with!(encoder, |any| any.encode_bypass_bits(bits, count)),
-        _ => Err(TOO_MANY_BINS),
-    })
-}
-
-/// Codes a bin that is nearly always 0, such as an end-of-slice flag.
-#[unsafe(no_mangle)]
-pub extern "C" fn pipecoder_encode_terminate(
-    encoder: Option<&mut pipecoder_encoder>,
-    bin: c_int,
-) -> c_int {
-    status(|| with!(encoder, |any| any.encode_terminate(bin != 0)))
-}
-
-/// Codes `count` bins, each 0 or 1, with a probability each.
-#[unsafe(no_mangle)]
-pub extern "C" fn pipecoder_encode_batch(
-    encoder: Option<&mut pipecoder_encoder>,
-    probabilities: In<u16>,
-    bins: In<u8>,
-    count: usize,
-) -> c_int {
-    status(|| {
-        let (probabilities, bins) = (probabilities.probabilities(count)?, bins.bins(count)?);
-        with!(encoder, |any| any.encode_batch(probabilities, bins))
-    })
-}
-
-/// Codes `count` bins, each 0 or 1, with the context of its index, and adapts the contexts.
-#[unsafe(no_mangle)]
-pub extern "C" fn pipecoder_encode_indexed(
-    encoder: Option<&mut pipecoder_encoder>,
-    mut contexts: Out<u8>,
-    context_count: usize,
-    indices: In<u16>,
-    bins: In<u8>,
-    count: usize,
-) -> c_int {
-    status(|| {
-        let contexts = contexts.contexts(context_count)?;
-        let pairs = checked_indices(&indices, count, context_count)?.zip(bins.bins(count)?);
-        with!(encoder, |any| pairs.for_each(|(index, &bin)| any.encode(&mut contexts[index], bin)))
-    })
-}
-
-pub(super) fn checked_indices(
-    indices: &In<u16>,
-    count: usize,
-    limit: usize,
-) -> Result<impl Iterator<Item = usize>> {
-    let indices = indices.items(count)?.iter().map(|&index| usize::from(index));
-    if indices.clone().max().is_some_and(|highest| highest >= limit) {
-        Err(NO_SUCH_CONTEXT)
-    } else {
-        Ok(indices)
-    }
-}
-
 /// Ends the segment, and stores its length in `size` unless that is NULL. A counter stores the
 /// expected length and goes back to zero; a recorder stores 0.
 #[unsafe(no_mangle)]
@@ -266,51 +176,45 @@ pub extern "C" fn pipecoder_encoder_finish(
     encoder: Option<&mut pipecoder_encoder>,
     mut size: Out<usize>,
 ) -> c_int {
-    status(|| with!(encoder, |any| any.finish()).flatten().map(|length| size.offer(length)))
-}
-
-/// Returns a counter's cost so far, in units of 1 / PIPECODER_ONE_BIT, or an error.
-#[unsafe(no_mangle)]
-pub extern "C" fn pipecoder_counter_cost(counter: Option<&pipecoder_encoder>) -> i64 {
-    value(|| match counter.ok_or(NULL)?.0 {
-        Kind::Counter(_, cost) => Ok(cost as i64),
-        _ => Err(invalid("the encoder is not a counter")),
+    status(|| {
+        let encoder = encoder.ok_or(NULL)?;
+        encoder.check_fault()?;
+        with_encoder!(encoder, |any| any.finish()).map(|length| size.offer(length))
     })
 }
 
-fn recorder_of(handle: Option<&pipecoder_encoder>) -> Result<&Recorder> {
-    match &handle.ok_or(NULL)?.0 {
-        Kind::Recorder(recorder) => Ok(recorder),
-        _ => Err(invalid("the encoder is not a recorder")),
-    }
-}
-
-/// Repeats a recorder's calls on another encoder, and stores the bytes of the segments that they
-/// finished in `size` unless that is NULL.
+/// Gives the output all bytes that are ready, without ending the segment or changing its bytes. With
+/// the preset "stream", a decoder can then decode all but the latest bins. Unless `size` is NULL, it
+/// gets the number of final bytes since the last reset, which for a counter or recorder is 0.
 #[unsafe(no_mangle)]
-pub extern "C" fn pipecoder_recorder_replay(
-    recorder: Option<&pipecoder_encoder>,
+pub extern "C" fn pipecoder_encoder_send_ready(
     encoder: Option<&mut pipecoder_encoder>,
-    mut size: Out<usize>,
+    mut size: Out<u64>,
 ) -> c_int {
     status(|| {
-        let recorder = recorder_of(recorder)?;
-        with!(encoder, |any| recorder.replay(any)).flatten().map(|length| size.offer(length))
+        let encoder = encoder.ok_or(NULL)?;
+        encoder.check_fault()?;
+        size.offer(match &mut encoder.kind {
+            Kind::Pipe(pipe) => {
+                pipe.send_ready()?;
+                pipe.output_mut().settled()
+            }
+            Kind::M(m) => m.output_mut().settled(),
+            Kind::Counter(..) | Kind::Recorder(_) => 0,
+        });
+        Ok(())
     })
 }
 
-/// Writes a recorder's bins as a trace file. Unless `size` is NULL it gets the file's length, also
-/// when the buffer is too small.
+/// Frees the memory that a PIPE encoder keeps from earlier segments. It changes no bytes.
 #[unsafe(no_mangle)]
-pub extern "C" fn pipecoder_recorder_save(
-    recorder: Option<&pipecoder_encoder>,
-    buffer: Out<u8>,
-    capacity: usize,
-    mut size: Out<usize>,
+pub extern "C" fn pipecoder_encoder_shrink_to_fit(
+    encoder: Option<&mut pipecoder_encoder>,
 ) -> c_int {
     status(|| {
-        let bytes = recorder_of(recorder)?.to_trace()?.to_bytes();
-        size.offer(bytes.len());
-        RawOutput::new(&buffer, capacity)?.append(&bytes)
+        if let Kind::Pipe(pipe) = &mut encoder.ok_or(NULL)?.kind {
+            pipe.shrink_to_fit();
+        }
+        Ok(())
     })
 }

@@ -25,7 +25,7 @@ pub const PIPECODER_INTERLEAVED: c_int = 1;
 /// Lengths, then each coder's bits.
 pub const PIPECODER_PARTITIONED: c_int = 2;
 
-/// Makes a built-in preset: "default", "compact", "fast", "wide" and so on.
+/// Makes a built-in preset: "default", "compact", "fast", "stream", "wide" and so on.
 #[unsafe(no_mangle)]
 pub extern "C" fn pipecoder_preset_named(
     name: In<c_char>,
@@ -67,6 +67,20 @@ pub extern "C" fn pipecoder_preset_set_mux(
             if (chunk_bits, growth) == (0, 0) { mux } else { sized }.with_threshold(threshold);
         let preset = &mut preset.ok_or(NULL)?.0;
         *preset = preset.with_mux(if ring == 0 { mux } else { mux.with_ring(ring) })?;
+        Ok(())
+    })
+}
+
+/// Gives a preset's chunks a ring that turns once in `period` bins, as "stream" has. No chunk then stays
+/// open for more than three periods. It replaces a ring of slots.
+#[unsafe(no_mangle)]
+pub extern "C" fn pipecoder_preset_set_bin_ring(
+    preset: Option<&mut pipecoder_preset>,
+    period: u32,
+) -> c_int {
+    status(|| {
+        let preset = &mut preset.ok_or(NULL)?.0;
+        *preset = preset.with_mux(preset.mux().with_bin_ring(period))?;
         Ok(())
     })
 }

@@ -2,8 +2,10 @@
 //! null or valid. Rust code cannot make one, so the methods here are safe to call.
 
 use super::status::invalid;
+use crate::array::Value;
 use crate::{Context, Error, Result};
-use core::ffi::{CStr, c_char};
+use core::ffi::{CStr, c_char, c_void};
+use core::ops::Range;
 use core::slice;
 
 pub(super) const NULL: Error = invalid("a pointer is null");
@@ -27,7 +29,30 @@ fn check<T>(start: *const T, count: usize) -> Result<bool> {
     Ok(count > 0)
 }
 
+/// The addresses of an array's bytes.
+pub(super) fn extent<T>(start: *const T, count: usize) -> Range<usize> {
+    start.addr()..start.addr().saturating_add(count.saturating_mul(size_of::<T>()))
+}
+
+/// Refuses a call that would write what it also reads. It must come before any of the arrays is
+/// borrowed: a write through one would undo the checks made on another.
+pub(super) fn check_apart(written: Range<usize>, others: &[Range<usize>]) -> Result<()> {
+    if others.iter().any(|other| written.start.max(other.start) < written.end.min(other.end)) {
+        return Err(invalid("memory that the call writes overlaps another of its arguments"));
+    }
+    Ok(())
+}
+
 impl<T> In<T> {
+    pub(super) fn extent(&self, count: usize) -> Range<usize> {
+        extent(self.0, count)
+    }
+
+    /// The one object that it points to.
+    pub(super) fn object(&self) -> Result<&T> {
+        if self.0.is_null() { Err(NULL) } else { Ok(&self.items(1)?[0]) }
+    }
+
     /// `count` must be the one that the caller gave for this array.
     pub(super) fn items(&self, count: usize) -> Result<&[T]> {
         if !check(self.0, count)? {
@@ -39,6 +64,38 @@ impl<T> In<T> {
 
     pub(super) fn address(&self, count: usize) -> Result<*const T> {
         self.items(count).map(|items| items.as_ptr())
+    }
+}
+
+impl In<c_void> {
+    pub(super) fn is_null(&self) -> bool {
+        self.0.is_null()
+    }
+
+    /// `T` must be the type that the caller named for this array.
+    pub(super) fn cast<T>(&self) -> &In<T> {
+        // SAFETY: both are a transparent thin pointer.
+        unsafe { &*core::ptr::from_ref(self).cast() }
+    }
+}
+
+impl Out<c_void> {
+    /// `T` must be the type that the caller named for this array.
+    pub(super) fn cast<T>(&mut self) -> &mut Out<T> {
+        // SAFETY: both are a transparent thin pointer.
+        unsafe { &mut *core::ptr::from_mut(self).cast() }
+    }
+}
+
+impl<V: Value> Out<V> {
+    /// The array, for a call that fills it.
+    pub(super) fn integers(&mut self, count: usize) -> Result<&mut [V]> {
+        if !check(self.0, count)? {
+            return Ok(&mut []);
+        }
+        // SAFETY: the caller promises `count` items for us alone, and `check` covers null, alignment
+        // and size. Whatever C has left in them is an integer.
+        Ok(unsafe { slice::from_raw_parts_mut(self.0, count) })
     }
 }
 
@@ -54,6 +111,19 @@ impl In<u8> {
 }
 
 impl In<u16> {
+    /// Indices of contexts, all below `limit`.
+    pub(super) fn indices(
+        &self,
+        count: usize,
+        limit: usize,
+    ) -> Result<impl Iterator<Item = usize>> {
+        let indices = self.items(count)?.iter().map(|&index| usize::from(index));
+        if indices.clone().max().is_some_and(|highest| highest >= limit) {
+            return Err(invalid("an index is past the contexts"));
+        }
+        Ok(indices)
+    }
+
     pub(super) fn probabilities(&self, count: usize) -> Result<&[crate::Probability]> {
         // SAFETY: `Probability` is a transparent `u16` that may have any value.
         self.address(count).map(|start| unsafe { slice::from_raw_parts(start.cast(), count) })
@@ -103,6 +173,20 @@ impl Out<u8> {
 }
 
 impl<T> Out<T> {
+    pub(super) fn is_null(&self) -> bool {
+        self.0.is_null()
+    }
+
+    pub(super) fn extent(&self, count: usize) -> Range<usize> {
+        extent(self.0, count)
+    }
+
+    /// The one object that it points to.
+    pub(super) fn object(&mut self) -> Result<&mut T> {
+        // SAFETY: the caller promises null, or a live object for us alone.
+        unsafe { self.0.as_mut() }.ok_or(NULL)
+    }
+
     /// Stores a result, unless the caller passed null to decline it.
     pub(super) fn offer(&mut self, value: T) {
         if !self.0.is_null() {

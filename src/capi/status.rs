@@ -22,6 +22,8 @@ pub const PIPECODER_LIMIT_EXCEEDED: c_int = -5;
 pub const PIPECODER_OUTPUT_FULL: c_int = -6;
 /// A worker thread failed, or the library has a fault. Free the object.
 pub const PIPECODER_INTERNAL: c_int = -7;
+/// A callback reported a failure.
+pub const PIPECODER_IO: c_int = -8;
 
 thread_local! {
     static MESSAGE: RefCell<CString> = RefCell::default();
@@ -43,14 +45,22 @@ fn report(error: &Error) -> c_int {
         ErrorKind::InvalidValue => PIPECODER_INVALID_ARGUMENT,
         ErrorKind::LimitExceeded => PIPECODER_LIMIT_EXCEEDED,
         ErrorKind::OutputFull => PIPECODER_OUTPUT_FULL,
-        ErrorKind::Io | ErrorKind::Worker => PIPECODER_INTERNAL,
+        ErrorKind::Io => PIPECODER_IO,
+        ErrorKind::Worker => PIPECODER_INTERNAL,
     }
+}
+
+const PANIC: Error = Error::new(ErrorKind::Worker, "the library panicked");
+
+/// What `work` gives, with a panic as an error.
+#[inline(always)]
+pub(super) fn caught<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or(Err(PANIC))
 }
 
 /// What `work` gives, or the code of its error or panic.
 #[inline(always)]
 pub(super) fn value<T: From<c_int>>(work: impl FnOnce() -> Result<T>) -> T {
-    const PANIC: Error = Error::new(ErrorKind::Worker, "the library panicked");
     let coded = || work().unwrap_or_else(|error| report(&error).into());
     catch_unwind(AssertUnwindSafe(coded)).unwrap_or_else(|_| report(&PANIC).into())
 }

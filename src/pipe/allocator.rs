@@ -1,5 +1,6 @@
 //! The map from a context or a probability to its coder.
 
+use super::ContextWord;
 use super::batch::KeyRange;
 use crate::mux::LPS;
 use crate::simd::ROW;
@@ -30,6 +31,8 @@ pub(super) struct Allocator {
     pub encode_steps: [[EncodeStep; 2]; 256],
     /// By context.
     pub decode_steps: [DecodeStep; 256],
+    /// By context: the words after an MPS and after an LPS.
+    pub word_steps: [[ContextWord; 2]; 256],
     /// By [`Probability::level`].
     pub levels: [u8; 256],
     /// The coder of terminate bins.
@@ -41,6 +44,7 @@ impl Allocator {
         let mut allocator = Self {
             encode_steps: [[Default::default(); _]; _],
             decode_steps: [Default::default(); _],
+            word_steps: [[ContextWord::new(Context::default(), 0); _]; _],
             levels,
             terminate: states[Context::STATES - 1],
         };
@@ -52,6 +56,8 @@ impl Allocator {
             allocator.encode_steps[byte] = [false, true].map(step);
             let [after_mps, after_lps] = [mps, !mps].map(|bin| context.after(bin));
             allocator.decode_steps[byte] = DecodeStep { coder, after_mps, after_lps };
+            let word = |next: Context| ContextWord::new(next, states[usize::from(next.state())]);
+            allocator.word_steps[byte] = [after_mps, after_lps].map(word);
         }
         allocator
     }

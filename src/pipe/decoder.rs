@@ -1,5 +1,11 @@
 //! The PIPE decoder's front end: a bin is one shift of its coder's queue.
 
+#[cfg(feature = "capi")]
+mod for_c;
+mod words;
+
+pub use words::ContextWord;
+
 use super::Preset;
 use super::allocator::Allocator;
 use super::batch::{DecodeBatch, Models, NO_SUCH_CODER, are_coders};
@@ -26,6 +32,8 @@ static REVERSED: [u8; 256] = {
 /// The PIPE decoder. The [module](super) has an example.
 ///
 /// It never waits for a byte that is not part of its segment.
+// This puts the queues first, where the inline calls of the C interface expect them.
+#[repr(C)]
 pub struct Decoder<I> {
     reader: Reader<I>,
     allocator: Allocator,
@@ -106,15 +114,6 @@ impl<I: Input> Decoder<I> {
         } else {
             self.reader.fail(NO_SUCH_CODER);
         }
-    }
-
-    /// Whether the next bin with a context, or else the next bypass bin, needs no refill.
-    #[cfg(feature = "capi")]
-    #[inline(always)]
-    pub(crate) fn holds_bin(&self, context: Option<Context>) -> bool {
-        let step = |context: Context| self.allocator.decode_steps[usize::from(context.to_byte())];
-        let coder = context.map_or(BYPASS, |context| step(context).coder.into());
-        !self.reader.pending.queues[coder].is_empty()
     }
 
     /// The next `count` bypass bins, the first lowest, when the queue holds fewer.

@@ -1,5 +1,8 @@
 //! The PIPE encoder's front end: a bin only adapts its context and adds a symbol to a block.
 
+#[cfg(feature = "capi")]
+mod for_c;
+
 use super::Preset;
 use super::allocator::{Allocator, symbol};
 use super::back_end::{BackEnd, Inline, Lengths};
@@ -158,13 +161,6 @@ impl<O: Output> Encoder<O> {
         } else {
             self.fail(NO_SUCH_CODER);
         }
-    }
-
-    /// Whether the next bin is only a store.
-    #[cfg(feature = "capi")]
-    #[inline(always)]
-    pub(crate) fn has_room(&self) -> bool {
-        self.block.len < BLOCK
     }
 
     fn push_batch(&mut self, models: Models, bins: &[bool]) {

@@ -32,7 +32,7 @@ mod workers;
 
 pub use crate::mux::{Mux, MuxKind, MuxOptions};
 pub use crate::simd::Kernel;
-pub use decoder::Decoder;
+pub use decoder::{ContextWord, Decoder};
 pub use encoder::Encoder;
 pub(crate) use preset::wide_codes;
 pub use preset::{Preset, PresetBuilder};

@@ -1,22 +1,10 @@
 /* The C interface with bad arguments, and with every buffer of the exact size: once between guard
  * pages, which works for every kernel, and once on the heap, for valgrind. */
 #define _DEFAULT_SOURCE
-#include <pipecoder.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
-#define EXPECT(found, wanted)                                                           \
-    do {                                                                                \
-        if ((found) != (wanted)) {                                                      \
-            fprintf(stderr, "line %d: %s (%s)\n", __LINE__, #found, pipecoder_error_message()); \
-            exit(1);                                                                    \
-        }                                                                               \
-    } while (0)
-#define OK(call) EXPECT(call, PIPECODER_OK)
-#define REFUSED(call) EXPECT(call, PIPECODER_INVALID_ARGUMENT)
+#include "expect.h"
 
 static enum { HEAP, GUARD_AFTER, GUARD_BEFORE } placement;
 

@@ -49,6 +49,7 @@ enum Layout {
 }
 
 /// The first stage of a decoder.
+#[repr(C)]
 pub(crate) struct Reader<I> {
     pub pending: PendingBins,
     pub input: SegmentInput<I>,

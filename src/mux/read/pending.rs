@@ -4,6 +4,7 @@ use super::queue::Queue;
 use crate::limits::MAX_CODERS;
 use crate::v2v::decode_table::{DecodeTable, Pieces};
 
+#[repr(C)]
 pub(crate) struct PendingBins {
     /// By coder. It covers every byte, so that indexing needs no bounds check.
     pub queues: [Queue; 256],
