@@ -2,7 +2,7 @@
  *
  *     cc embed.c $(pkg-config --cflags --libs pipecoder)
  */
-#include <pipecoder.h>
+#include <pipecoder_inline.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -30,26 +30,28 @@ static contexts first_contexts(void) {
 
 /* It serves encoders, counters and recorders alike. */
 static void write_levels(pipecoder_encoder *encoder, contexts c, const int *levels) {
+    pipecoder_writer *writer = pipecoder_encoder_writer(encoder);
     for (int i = 0; i < COUNT; i++) {
         int size = abs(levels[i]);
-        pipecoder_encode(encoder, &c.significant, size > 0);
+        pipecoder_write(writer, &c.significant, size > 0);
         for (int step = 0; step < 4 && step < size; step++)
-            pipecoder_encode(encoder, &c.greater[step], size > step + 1);
-        if (size > 4) pipecoder_encode_bypass_bits(encoder, (uint32_t)(size - 5), 8);
-        if (size > 0) pipecoder_encode_bypass(encoder, levels[i] < 0);
+            pipecoder_write(writer, &c.greater[step], size > step + 1);
+        if (size > 4) pipecoder_write_bypass_bits(writer, (uint32_t)(size - 5), 8);
+        if (size > 0) pipecoder_write_bypass(writer, levels[i] < 0);
     }
-    pipecoder_encode_terminate(encoder, 1);
+    pipecoder_write_terminate(writer, 1);
 }
 
 static int read_levels(pipecoder_decoder *decoder, contexts c, int *levels) {
+    pipecoder_reader *reader = pipecoder_decoder_reader(decoder);
     for (int i = 0; i < COUNT; i++) {
-        int size = pipecoder_decode(decoder, &c.significant);
+        int size = pipecoder_read(reader, &c.significant);
         for (int step = 0; step < 4 && step < size; step++)
-            size += pipecoder_decode(decoder, &c.greater[step]);
-        if (size > 4) size += (int)pipecoder_decode_bypass_bits(decoder, 8);
-        levels[i] = size > 0 && pipecoder_decode_bypass(decoder) ? -size : size;
+            size += pipecoder_read(reader, &c.greater[step]);
+        if (size > 4) size += (int)pipecoder_read_bypass_bits(reader, 8);
+        levels[i] = size > 0 && pipecoder_read_bypass(reader) ? -size : size;
     }
-    return pipecoder_decode_terminate(decoder);
+    return pipecoder_read_terminate(reader);
 }
 
 /* A NULL preset is the M coder. */
