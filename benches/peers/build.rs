@@ -9,14 +9,21 @@ fn main() {
     let ffmpeg = "third-party/ffmpeg";
     assert!(std::path::Path::new("third-party/complete").exists(), "run benches/peers/fetch first");
     cc::Build::new()
-        .files(["src/loops.c", "src/through_c.c", &format!("{ffmpeg}/libavcodec/cabac.c")])
-        .includes([ffmpeg, "../../include"])
+        .files(["src/loops.c", &format!("{ffmpeg}/libavcodec/cabac.c")])
+        .include(ffmpeg)
         // As FFmpeg builds itself.
         .define("HAVE_AV_CONFIG_H", None)
         .define("PIC", None)
         .flags(["-O3", "-fomit-frame-pointer", "-fno-tree-vectorize"])
         .warnings(false)
         .compile("loops");
+    // As a user's C code is commonly built.
+    cc::Build::new()
+        .file("src/through_c.c")
+        .include("../../include")
+        .opt_level(2)
+        .compile("through_c");
+    println!("cargo::rerun-if-changed=../../include");
     println!("cargo::rustc-link-search={}/third-party", env!("CARGO_MANIFEST_DIR"));
     println!("cargo::rustc-link-lib=static=x264");
     println!("cargo::rerun-if-changed=src");

@@ -19,7 +19,7 @@ use std::time::Duration;
 
 type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 
-const USAGE: &str = "usage: run FOLDER [peers|paths|streams|rings|instructions]";
+const USAGE: &str = "usage: run FOLDER [peers|paths|c|streams|rings|instructions]";
 /// The mean segment of a long trace has at least this many bytes.
 const LONG_SEGMENT: u64 = 3000;
 /// A trace with fewer bins is only a sample.
@@ -66,6 +66,7 @@ fn main() -> Outcome {
             .try_for_each(|(kind, traces)| time(kind, traces, peers)),
         "paths" => time("long", &long, paths::entries),
         "streams" => time("long", &long, rings::entries),
+        "c" => time("long", &long, through_c::entries),
         "rings" => {
             rings::print_slot_costs(&long)?;
             Ok(rings::print_period_costs(long.iter().chain(&short))?)
@@ -124,7 +125,10 @@ fn time(
 /// Runs one entry, for a profiler to watch.
 fn repeat(file: &str, name: &str, encodes: usize, decodes: usize) -> Outcome {
     let (trace, mut stream) = (Trace::parse(&std::fs::read(file)?)?, Vec::new());
-    let mut all = peers(&trace)?.into_iter().chain(paths::entries(&trace)?);
+    let mut all = peers(&trace)?
+        .into_iter()
+        .chain(paths::entries(&trace)?)
+        .chain(through_c::entries(&trace)?);
     let (_, mut contender) = all.find(|entry| entry.0 == name).ok_or("no such entry")?;
     drop(all);
     for _ in 0..encodes {

@@ -16,8 +16,6 @@ pub fn entries(trace: &Trace) -> Result<Vec<Entry<'_>>> {
         per_bin("fast", trace, Preset::fast()),
         workers("fast, workers", trace, Preset::fast(), 2)?,
     ];
-    entries
-        .extend([c"m", c"default", c"fast"].map(|preset| crate::through_c::entry(trace, preset)));
     for preset in [Preset::fast(), Preset::default()] {
         for kernel in Kernel::available() {
             let name = format!("batch, {}, {}", preset.name(), kernel.name());

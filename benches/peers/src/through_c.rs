@@ -1,10 +1,10 @@
-//! The trace loop in C, which calls the library's C interface for each bin.
+//! The trace loop in C, around the library's C interface.
 
 use crate::race::{Contender, Entry};
 use crate::traces::check_and_spoil;
 use pipecoder::trace::{Event, Trace};
 use pipecoder::{Context, Result};
-use std::ffi::{CStr, c_char};
+use std::ffi::{CStr, c_char, c_int};
 
 /// The C loop's view of a segment.
 #[repr(C)]
@@ -18,6 +18,7 @@ struct Segment {
 unsafe extern "C" {
     fn encode_through_c(
         preset: *const c_char,
+        is_inline: c_int,
         segments: *const Segment,
         count: usize,
         output: *mut u8,
@@ -25,6 +26,7 @@ unsafe extern "C" {
     ) -> usize;
     fn decode_through_c(
         preset: *const c_char,
+        is_inline: c_int,
         segments: *const Segment,
         count: usize,
         input: *const u8,
@@ -36,13 +38,22 @@ unsafe extern "C" {
 struct ThroughC<'a> {
     trace: &'a Trace,
     preset: &'static CStr,
+    is_inline: bool,
     segments: Vec<Segment>,
     buffer: Vec<u8>,
     decoded: Vec<bool>,
 }
 
+/// x264 and FFmpeg, and then the library's ways to be called from C.
+pub fn entries(trace: &Trace) -> Result<Vec<Entry<'_>>> {
+    let mut entries = vec![crate::assembly::entry(trace)?];
+    entries.extend([c"default", c"fast", c"stream", c"m"].map(|preset| entry(trace, preset, true)));
+    entries.extend([c"default", c"fast", c"m"].map(|preset| entry(trace, preset, false)));
+    Ok(entries)
+}
+
 /// A name of no preset gives the M coder.
-pub fn entry<'a>(trace: &'a Trace, preset: &'static CStr) -> Entry<'a> {
+fn entry<'a>(trace: &'a Trace, preset: &'static CStr, is_inline: bool) -> Entry<'a> {
     let segments = trace.segments().iter().map(|segment| {
         let (states, events) = (segment.contexts(), segment.events());
         Segment {
@@ -53,8 +64,19 @@ pub fn entry<'a>(trace: &'a Trace, preset: &'static CStr) -> Entry<'a> {
         }
     });
     let (buffer, decoded) = (vec![0; 2 * trace.bin_count()], vec![false; trace.bin_count()]);
-    let name = format!("{}, from C", preset.to_string_lossy());
-    (name, Box::new(ThroughC { trace, preset, segments: segments.collect(), buffer, decoded }))
+    let name =
+        format!("{}, {}", preset.to_string_lossy(), if is_inline { "inline" } else { "calls" });
+    (
+        name,
+        Box::new(ThroughC {
+            trace,
+            preset,
+            is_inline,
+            segments: segments.collect(),
+            buffer,
+            decoded,
+        }),
+    )
 }
 
 impl Contender for ThroughC<'_> {
@@ -64,6 +86,7 @@ impl Contender for ThroughC<'_> {
         let length = unsafe {
             encode_through_c(
                 preset.as_ptr(),
+                self.is_inline.into(),
                 segments.as_ptr(),
                 segments.len(),
                 buffer.as_mut_ptr(),
@@ -80,6 +103,7 @@ impl Contender for ThroughC<'_> {
         unsafe {
             decode_through_c(
                 preset.as_ptr(),
+                self.is_inline.into(),
                 segments.as_ptr(),
                 segments.len(),
                 stream.as_ptr(),
