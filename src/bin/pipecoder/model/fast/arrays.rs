@@ -50,7 +50,7 @@ impl<W: Word> ArrayCoder<W> {
             }
             let model = self.fit(plane, &order.steps, shape.grid.pixels)?;
             let stored = model.to_bytes();
-            let length = u16::try_from(stored.len()).expect("a model of 36 classes is shorter");
+            let length = u16::try_from(stored.len()).expect("a model of 35 classes is shorter");
             output.extend(length.to_le_bytes().into_iter().chain(stored));
             for places in &order.steps {
                 self.encoder.encode(

@@ -15,7 +15,7 @@ use std::mem::take;
 /// The class of the first step, of which nothing is known.
 const UNKNOWN: u8 = 0;
 /// That of the largest 16-bit residuals.
-pub const HIGHEST_CLASS: u8 = 35;
+pub const HIGHEST_CLASS: u8 = 34;
 /// The size of a residual of 0, and so the least of all sizes and of their means.
 const LEAST_SIZE: i32 = 8;
 

@@ -51,7 +51,9 @@ pub struct Grid {
 
 impl Grid {
     pub fn new(width: usize, rows: usize) -> Self {
-        let (pixels, length) = (width * rows, lane_length(width));
+        // A single row is no wavefront. It has the same neighbours as a column.
+        let (pixels, width) = (width * rows, if rows == 1 { 1 } else { width });
+        let length = lane_length(width);
         let lags = [1, width, width + 1, (width - 1).max(1), 2, 2 * width]
             .map(|distance| Lag { lanes: distance / length, lines: distance % length });
         Self { pixels, lines: length.min(pixels), lanes: pixels.div_ceil(length), lags }
