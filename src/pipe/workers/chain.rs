@@ -1,5 +1,9 @@
 //! The encoder's workers. Each block passes through all of them in turn: every worker runs some of
 //! the coders, and the last one also multiplexes. So the order of blocks never changes.
+//!
+//! With single bins the caller is the slowest link, and with batches the workers are. So one more
+//! group of coders, the *shared stage*, is run by the first worker or, when that falls behind, by
+//! the caller. Either way it sees the blocks in order.
 
 use super::{GONE, ProcessBound, Threads, receive};
 use crate::Result;
@@ -8,11 +12,14 @@ use crate::mux::write::{Block, CoderOutput, has_two_stages};
 use crate::pipe::Preset;
 use crate::pipe::back_end::{BackEnd, Lengths, Stage};
 use crate::simd::Kernel;
-use crossbeam_channel::{Receiver, Sender, bounded};
-use std::sync::{Arc, Mutex};
+use crossbeam_channel::{Receiver, Sender, TryRecvError, bounded};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 /// The blocks that may be under way besides one for each worker. They bridge uneven progress.
 const SPARE_TASKS: usize = 5;
+/// The blocks for which a helping caller may find only one block under way before it stops.
+const HELP_CREDIT: u32 = 4;
 /// A task frees a larger buffer after use, or each would come to keep room for a whole segment.
 const MOST_KEPT_BYTES: usize = 1 << 18;
 
@@ -20,6 +27,8 @@ const MOST_KEPT_BYTES: usize = 1 << 18;
 struct BlockTask {
     block: Block,
     kernel: Kernel,
+    /// Whether the first worker must run the shared stage.
+    needs_shared_stage: bool,
     outputs: Vec<CoderOutput>,
     bytes: Vec<u8>,
     /// The segment's length, if the block ends one.
@@ -29,8 +38,11 @@ struct BlockTask {
 struct Workers {
     first: Sender<BlockTask>,
     returns: Receiver<BlockTask>,
-    /// By worker. While no block is under way, the caller's thread may use them.
+    /// The shared stage, and then each worker's. While no block is under way, the caller's thread
+    /// may use them all.
     stages: Vec<Arc<Mutex<Stage>>>,
+    /// The blocks under way that the shared stage has not finished.
+    shared_backlog: Arc<AtomicUsize>,
     threads: Threads,
 }
 
@@ -61,31 +73,44 @@ impl Tasks {
 pub struct Chain {
     workers: ProcessBound<Workers>,
     tasks: Tasks,
+    /// Whether the shared stage has any coders. It has none where a block is coded in one stage.
+    can_help: bool,
+    /// The caller runs the shared stage while this is above 0.
+    help_credit: u32,
 }
 
 impl Chain {
     pub fn start(preset: &Preset, workers: usize) -> Result<Self> {
         let coder_count = preset.coders().len();
-        let count = if has_two_stages(preset.mux()) { workers.min(coder_count) } else { 1 };
+        let can_help = has_two_stages(preset.mux());
+        let count = if can_help { workers.min(coder_count) } else { 1 };
         let task = |_| BlockTask {
             block: Block::new(),
             kernel: Kernel::PORTABLE,
+            needs_shared_stage: false,
             outputs: CoderOutput::for_coders(coder_count),
             bytes: Vec::new(),
             outcome: Ok(None),
         };
         let idle: Vec<_> = (0..count + SPARE_TASKS).map(task).collect();
         let (first, returns) = bounded(idle.len());
-        let mut workers =
-            Workers { first, returns, stages: Vec::new(), threads: Threads::default() };
-        for index in 0..count {
+        let stage = |index| Arc::new(Mutex::new(Stage::new(preset, index, count + 1)));
+        let (stages, (shared_backlog, threads)) =
+            ((0..=count).map(stage).collect(), Default::default());
+        let mut workers = Workers { first, returns, stages, shared_backlog, threads };
+        for index in 1..=count {
             let (next, returns) = bounded(idle.len());
-            let queue = core::mem::replace(&mut workers.returns, returns);
-            let stage = Arc::new(Mutex::new(Stage::new(preset, index, count)));
-            workers.stages.push(stage.clone());
-            workers.threads.spawn(move || work(&queue, &stage, &next))?;
+            let worker = Worker {
+                queue: core::mem::replace(&mut workers.returns, returns),
+                shared_stage: workers.stages[0].clone(),
+                shared_backlog: workers.shared_backlog.clone(),
+                stage: workers.stages[index].clone(),
+                next,
+            };
+            workers.threads.spawn(move || drop(worker.work()))?;
         }
-        Ok(Self { workers: ProcessBound::new(workers), tasks: Tasks { idle, under_way: 0 } })
+        let (workers, tasks) = (ProcessBound::new(workers), Tasks { idle, under_way: 0 });
+        Ok(Self { workers, tasks, can_help, help_credit: 0 })
     }
 
     /// Skips stages that have failed, since those fail again at the next block.
@@ -95,17 +120,34 @@ impl Chain {
     }
 }
 
-fn work(queue: &Receiver<BlockTask>, stage: &Mutex<Stage>, next: &Sender<BlockTask>) {
-    while let Ok(mut task) = receive(queue) {
-        let BlockTask { block, kernel, outputs, bytes, outcome } = &mut task;
-        let Ok(mut stage) = stage.lock() else { return };
-        bytes.clear();
-        *outcome = stage.run(*kernel, block, outputs, bytes);
-        drop(stage);
-        if next.send(task).is_err() {
-            return;
+struct Worker {
+    queue: Receiver<BlockTask>,
+    shared_stage: Arc<Mutex<Stage>>,
+    shared_backlog: Arc<AtomicUsize>,
+    stage: Arc<Mutex<Stage>>,
+    next: Sender<BlockTask>,
+}
+
+impl Worker {
+    /// Runs until a neighbour is gone.
+    fn work(self) -> Result<()> {
+        loop {
+            let mut task = receive(&self.queue)?;
+            let BlockTask { block, kernel, needs_shared_stage, outputs, bytes, outcome } =
+                &mut task;
+            bytes.clear();
+            if core::mem::take(needs_shared_stage) {
+                lock(&self.shared_stage)?.run(*kernel, block, outputs, bytes)?;
+                self.shared_backlog.fetch_sub(1, Ordering::Release);
+            }
+            *outcome = lock(&self.stage)?.run(*kernel, block, outputs, bytes);
+            self.next.send(task).map_err(|_| GONE)?;
         }
     }
+}
+
+fn lock(stage: &Mutex<Stage>) -> Result<MutexGuard<'_, Stage>> {
+    stage.lock().map_err(|_| GONE)
 }
 
 impl BackEnd for Chain {
@@ -122,19 +164,42 @@ impl BackEnd for Chain {
             // Nothing could overlap, so a worker would only add the time of two hand-overs.
             let outputs = &mut self.tasks.idle.last_mut().ok_or(GONE)?.outputs;
             for stage in &workers.stages {
-                lengths.extend(stage.lock().map_err(|_| GONE)?.run(kernel, block, outputs, sink)?);
+                lengths.extend(lock(stage)?.run(kernel, block, outputs, sink)?);
             }
             return Ok(());
         }
-        // Only a full chain makes the caller wait. Blocks that are done go out in any case.
-        while self.tasks.idle.is_empty() || !workers.returns.is_empty() {
+        while !workers.returns.is_empty() {
             self.tasks.deliver(receive(&workers.returns)?, sink, lengths)?;
+        }
+        // A caller that would wait anyway waits until the shared stage is free for this block. It
+        // goes on helping while blocks queue up, and stops soon after the workers have caught up.
+        self.help_credit = match self.tasks.under_way {
+            _ if self.can_help && (is_awaited || self.tasks.idle.is_empty()) => HELP_CREDIT,
+            0 => 0,
+            1 => self.help_credit.saturating_sub(1),
+            _ => self.help_credit,
+        };
+        let is_helping = self.help_credit > 0;
+        while self.tasks.idle.is_empty()
+            || is_helping && workers.shared_backlog.load(Ordering::Acquire) > 0
+        {
+            match workers.returns.try_recv() {
+                // The last block leaves the shared stage half a block's time before it comes back.
+                Err(TryRecvError::Empty) if self.tasks.under_way == 1 => std::thread::yield_now(),
+                Ok(task) => self.tasks.deliver(task, sink, lengths)?,
+                Err(_) => self.tasks.deliver(receive(&workers.returns)?, sink, lengths)?,
+            }
         }
         let mut task = self.tasks.idle.pop().ok_or(GONE)?;
         // The worker's core has this block in its cache. A copy takes it back in bulk, where the
         // caller's single bins would stall on each line in turn.
         task.block.copy_from(block);
-        task.kernel = kernel;
+        (task.kernel, task.needs_shared_stage) = (kernel, !is_helping);
+        if is_helping {
+            lock(&workers.stages[0])?.run(kernel, block, &mut task.outputs, sink)?;
+        } else {
+            workers.shared_backlog.fetch_add(1, Ordering::Relaxed);
+        }
         workers.first.send(task).map_err(|_| GONE)?;
         self.tasks.under_way += 1;
         Ok(())
