@@ -69,7 +69,8 @@ fn main() -> Outcome {
         "c" => time("long", &long, through_c::entries),
         "rings" => {
             rings::print_slot_costs(&long)?;
-            Ok(rings::print_period_costs(long.iter().chain(&short))?)
+            rings::print_period_costs(long.iter().chain(&short))?;
+            Ok(rings::print_finish_costs(&long)?)
         }
         "instructions" => count_instructions(long.first().ok_or("the folder has no long trace")?),
         _ => Err(USAGE.into()),

@@ -2,9 +2,9 @@
 
 use crate::race::Entry;
 use crate::traces::{per_bin, workers};
-use pipecoder::Result;
 use pipecoder::pipe::{Encoder, Mux, Preset};
-use pipecoder::trace::Trace;
+use pipecoder::trace::{EventKind, Trace};
+use pipecoder::{BinEncoder, Result};
 use std::path::PathBuf;
 
 /// Each kind of ring beside the same settings without one, with x264 and FFmpeg as the yardstick.
@@ -69,6 +69,42 @@ pub fn print_period_costs<'a>(traces: impl Iterator<Item = &'a (PathBuf, Trace)>
             print!(" {:+.3}% |", excess(&[trace], &Preset::default(), mux, plain)?);
         }
         println!();
+    }
+    Ok(())
+}
+
+/// Codes the traces with `stream`, and ends a segment at least every `most_bins` bins without
+/// resetting the contexts. It returns the bytes and the number of segments.
+fn size_in_packets(traces: &[(PathBuf, Trace)], most_bins: usize) -> Result<(f64, f64)> {
+    let (mut encoder, mut packets) = (Encoder::new(Vec::new(), &Preset::stream()), 0);
+    for segment in traces.iter().flat_map(|(_, trace)| trace.segments()) {
+        let mut contexts = segment.contexts().to_vec();
+        for packet in segment.events().chunks(most_bins) {
+            for event in packet {
+                match event.kind() {
+                    EventKind::Context(index) => {
+                        encoder.encode(&mut contexts[usize::from(index)], event.bin())
+                    }
+                    EventKind::Bypass => encoder.encode_bypass(event.bin()),
+                    EventKind::Terminate => encoder.encode_terminate(event.bin()),
+                }
+            }
+            encoder.finish()?;
+            packets += 1;
+        }
+    }
+    Ok((encoder.output().len() as f64, packets.into()))
+}
+
+/// Prints what it costs to get every bin out with `finish`.
+pub fn print_finish_costs(traces: &[(PathBuf, Trace)]) -> Result<()> {
+    let (whole, segments) = size_in_packets(traces, usize::MAX)?;
+    println!("\n| `finish` every | Size | Bytes for each |");
+    for bins in [100, 1000, 10_000] {
+        let (bytes, packets) = size_in_packets(traces, bins)?;
+        let (percent, each) =
+            (100.0 * (bytes / whole - 1.0), (bytes - whole) / (packets - segments));
+        println!("| {bins} bins | {percent:+.2}% | {each:.1} |");
     }
     Ok(())
 }
