@@ -5,13 +5,12 @@
 //! Its header is two numbers: twice its values plus its layout, and the bytes of its body.
 
 use super::Layout;
-use super::adaptive::{Learner, Tally};
+use super::adaptive::Learner;
 use super::bins::{BinReader, BinWriter, BitCounter, BitWriter, Sink};
-use super::block::{self, BLOCK, Workspace};
+use super::block::{self, BLOCK, BlockModel, Workspace};
 use super::input::Input;
-use super::model::{Centres, Model};
-use super::sequential::{self, Windows};
-use super::shape::Shape;
+use super::model::Model;
+use super::sequential::{self, SequentialDecoder};
 use super::value::{Classes, Value};
 use crate::simd::Kernel;
 use crate::{Error, ErrorKind, Result, varint};
@@ -75,15 +74,14 @@ impl Blocks {
         count
     }
 
-    fn parts<'a>(
-        &'a mut self,
-        model: &'a Model,
-    ) -> (&'a mut Workspace, (Centres<'a>, &'a [Shape], &'a mut [Tally])) {
-        let parts = match model.fixed() {
-            Some(model) => (model.centres(), &model.shapes[..], &mut [][..]),
-            None => self.learner.parts(),
+    fn parts<'a>(&'a mut self, model: &'a Model) -> (&'a mut Workspace, BlockModel<'a>) {
+        let model = match model.fixed() {
+            Some(model) => {
+                BlockModel { centres: model.centres(), shapes: &model.shapes, estimators: &mut [] }
+            }
+            None => self.learner.block_model(),
         };
-        (&mut self.workspace, parts)
+        (&mut self.workspace, model)
     }
 
     fn end<V: Value>(&mut self, model: &Model, values: &[V], classes: Classes<'_>, layout: Layout) {
@@ -99,7 +97,8 @@ pub(super) struct FrameEncoder {
     /// The values in the open frame.
     pub len: usize,
     directory: Vec<u8>,
-    streams: BitWriter,
+    /// The second is a spare, for the second half of a partition.
+    streams: [BitWriter; 2],
 }
 
 impl FrameEncoder {
@@ -109,7 +108,7 @@ impl FrameEncoder {
             blocks: Blocks::default(),
             len: 0,
             directory: Vec::new(),
-            streams: BitWriter::default(),
+            streams: Default::default(),
         }
     }
 
@@ -122,16 +121,17 @@ impl FrameEncoder {
                 self.blocks.start(kernel, input.slice(start..values.len()), values.len() - start);
             let (values, classes) =
                 (&values[start..start + count], input.classes.slice(start..start + count));
-            let (workspace, (centres, shapes, tallies)) = self.blocks.parts(input.model);
-            let Workspace { symbols, extras, residuals, .. } = workspace;
-            block::to_symbols(kernel, values, classes, centres, symbols, extras, residuals);
+            let (workspace, model) = self.blocks.parts(input.model);
+            workspace.converter.find_symbols(
+                kernel,
+                values,
+                classes,
+                model.centres,
+                &mut workspace.symbols,
+            );
             match layout {
-                Layout::Blocks => {
-                    block::encode(&mut self.writer, workspace, count, shapes, tallies)
-                }
-                Layout::Sequential => {
-                    sequential::encode(&mut self.writer, workspace, count, shapes, tallies)
-                }
+                Layout::Blocks => block::encode(&mut self.writer, workspace, count, model),
+                Layout::Sequential => sequential::encode(&mut self.writer, workspace, count, model),
             }
             self.blocks.end(input.model, values, classes, layout);
             start += count;
@@ -143,14 +143,15 @@ impl FrameEncoder {
     pub fn finish(&mut self, layout: Layout, output: &mut Vec<u8>) {
         let mut streams = core::mem::take(&mut self.streams);
         self.code_streams(layout, &mut streams, output);
-        output.extend_from_slice(streams.bytes());
+        output.extend_from_slice(streams[0].bytes());
         self.streams = streams;
     }
 
     /// Returns the bytes that [`finish`](Self::finish) would append, and starts the next frame.
     pub fn measure(&mut self) -> usize {
         let mut front = Vec::new();
-        self.code_streams(Layout::Blocks, &mut BitCounter::default(), &mut front) + front.len()
+        self.code_streams(Layout::Blocks, &mut <[BitCounter; 2]>::default(), &mut front)
+            + front.len()
     }
 
     /// Codes the bins into `streams`, appends all that stands before those to `output`, and returns
@@ -158,13 +159,13 @@ impl FrameEncoder {
     fn code_streams(
         &mut self,
         layout: Layout,
-        streams: &mut impl Sink,
+        streams: &mut [impl Sink; 2],
         output: &mut Vec<u8>,
     ) -> usize {
-        streams.clear();
+        streams[0].clear();
         self.directory.clear();
         self.writer.finish(&mut self.directory, streams);
-        let length = streams.align();
+        let length = streams[0].align();
         varint::push(output, 2 * self.len as u64 + u64::from(layout == Layout::Sequential));
         varint::push(output, (self.directory.len() + length) as u64);
         output.extend_from_slice(&self.directory);
@@ -182,7 +183,7 @@ impl FrameEncoder {
 pub(super) struct FrameDecoder {
     pub reader: BinReader,
     blocks: Blocks,
-    windows: Windows,
+    sequential: SequentialDecoder,
     layout: Layout,
     /// The values that the open frame still has.
     pub left: usize,
@@ -193,7 +194,7 @@ impl FrameDecoder {
         Self {
             reader: BinReader::new(kernel),
             blocks: Blocks::default(),
-            windows: Windows::default(),
+            sequential: SequentialDecoder::new(),
             layout: Layout::Blocks,
             left: 0,
         }
@@ -201,7 +202,8 @@ impl FrameDecoder {
 
     pub fn start(&mut self, input: &[u8], header: &Header) -> Result<()> {
         self.blocks.learner.reset();
-        (self.windows, self.layout, self.left) = (Windows::default(), header.layout, header.values);
+        self.sequential.reset();
+        (self.layout, self.left) = (header.layout, header.values);
         self.reader.start(&input[header.body.clone()], header.values)?;
         self.check_end()
     }
@@ -214,15 +216,17 @@ impl FrameDecoder {
                 self.blocks.start(kernel, input.slice(start..values.len()), values.len() - start);
             let (values, classes) =
                 (&mut values[start..start + count], input.classes.slice(start..start + count));
-            let (reader, (workspace, (centres, shapes, tallies))) =
-                (&mut self.reader, self.blocks.parts(input.model));
+            let (reader, (workspace, model)) = (&mut self.reader, self.blocks.parts(input.model));
             match self.layout {
-                Layout::Blocks => {
-                    block::decode(reader, workspace, values, classes, centres, shapes, tallies)?
-                }
-                Layout::Sequential => self
-                    .windows
-                    .decode(reader, workspace, values, classes, centres, shapes, tallies)?,
+                Layout::Blocks => block::decode(reader, workspace, values, classes, model)?,
+                Layout::Sequential => self.sequential.decode(
+                    reader,
+                    workspace,
+                    values,
+                    classes,
+                    model,
+                    input.model.fixed().map(|fixed| &fixed.steps),
+                )?,
             }
             self.blocks.end(input.model, values, classes, self.layout);
             start += count;

@@ -6,7 +6,6 @@
 
 use super::bins::Route;
 use alloc::vec::Vec;
-use core::ops::Range;
 
 /// The most branches above a leaf.
 pub(super) const MAX_DEPTH: usize = 32;
@@ -44,52 +43,6 @@ pub(super) struct Shape {
 }
 
 impl Shape {
-    /// Makes this the tree over `leaves`, whose weights are above 0 and below 2^40 together.
-    ///
-    /// Each branch splits its weight as evenly as it can. That keeps the bins of a value few, and
-    /// many of them so even that they can stay raw.
-    pub fn balance(&mut self, leaves: &[(Leaf, u64)]) {
-        self.nodes.clear();
-        self.push_subtree(
-            leaves,
-            0..leaves.len(),
-            leaves.iter().map(|&(_, weight)| weight).sum(),
-            0,
-        );
-    }
-
-    fn push_subtree(
-        &mut self,
-        leaves: &[(Leaf, u64)],
-        range: Range<usize>,
-        weight: u64,
-        depth: usize,
-    ) {
-        if range.len() == 1 {
-            return self.nodes.push(Node::Leaf(leaves[range.start].0));
-        }
-        // Halving the number of leaves, of at most 256, ends within eight more levels.
-        let must_halve = depth + 8 >= MAX_DEPTH;
-        let (mut middle, mut lower) = (range.start + 1, leaves[range.start].1);
-        while match must_halve {
-            true => middle < range.start + range.len() / 2,
-            // The next leaf goes to the lower side if its own middle lies below the subtree's.
-            false => middle + 1 < range.end && 2 * lower + leaves[middle].1 < weight,
-        } {
-            (middle, lower) = (middle + 1, lower + leaves[middle].1);
-        }
-        let (index, route) = (self.nodes.len(), Route::for_weights(lower, weight - lower));
-        let branch = |upper: usize| Node::Branch {
-            split: leaves[middle].0.first,
-            route,
-            upper: upper as u16,
-        };
-        self.nodes.push(branch(0));
-        self.push_subtree(leaves, range.start..middle, lower, depth + 1);
-        self.nodes[index] = branch(self.nodes.len());
-        self.push_subtree(leaves, middle..range.end, weight - lower, depth + 1);
-    }
-
     /// Whether a node stands for the symbol 0 alone, which needs no list of symbols.
     #[inline(always)]
     pub fn is_zero(&self, node: usize) -> bool {
@@ -104,13 +57,22 @@ pub(super) mod octaves {
     pub const WIDTHS: [u8; COUNT] =
         [0, 1, 1, 2, 3, 4, 5, 6, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3];
 
+    /// Each leaf's first symbol.
+    pub const FIRSTS: [u8; COUNT] = {
+        let (mut firsts, mut octave) = ([0; COUNT], 1);
+        while octave < COUNT {
+            firsts[octave] = firsts[octave - 1] + (1 << WIDTHS[octave - 1]);
+            octave += 1;
+        }
+        firsts
+    };
+
     /// By symbol, its leaf.
     pub static OF_SYMBOL: [u8; 256] = {
-        let (mut table, mut symbol, mut octave, mut end) = ([0; 256], 0, 0, 1);
+        let (mut table, mut symbol, mut octave) = ([0; 256], 0, 0);
         while symbol < 256 {
-            if symbol == end {
+            if octave + 1 < COUNT && symbol == FIRSTS[octave + 1] as usize {
                 octave += 1;
-                end += 1 << WIDTHS[octave];
             }
             table[symbol] = octave as u8;
             symbol += 1;

@@ -26,11 +26,13 @@ pub(super) mod sealed {
 
         /// The low bits of `value`.
         fn wrap(value: i32) -> Self;
+        /// `self - centre`, or the nearest `i8`. It stays in the type's width, so that it vectorises well.
+        fn saturating_residual(self, centre: Self) -> i8;
     }
 }
 
 macro_rules! values {
-    ($($type:ident),*) => {$(
+    ($($type:ident as $signed:ident by $subtract:ident),*) => {$(
         impl Value for $type {}
 
         impl sealed::Integer for $type {
@@ -42,10 +44,20 @@ macro_rules! values {
             fn wrap(value: i32) -> Self {
                 value as Self
             }
+
+            #[inline(always)]
+            fn saturating_residual(self, centre: Self) -> i8 {
+                // Flipping the top bit of unsigned numbers keeps their differences.
+                let signed = |number: Self| number as $signed ^ $signed::MIN ^ Self::MIN as $signed;
+                signed(self).$subtract(signed(centre)).max(-128).min(127) as i8
+            }
         }
     )*};
 }
-values!(i8, u8, i16, u16, i32);
+values!(i8 as i8 by saturating_sub, u8 as i8 by saturating_sub);
+values!(i16 as i16 by saturating_sub, u16 as i16 by saturating_sub);
+// Residuals are differences of `i32` that wrap.
+values!(i32 as i32 by wrapping_sub);
 
 /// Each value's class: what both sides know about it beforehand, such as a scale index, a
 /// coefficient's position or a quantised neighbourhood. The model has a distribution for each class.
@@ -115,6 +127,27 @@ impl Classes<'_> {
         }
     }
 
+    /// Replaces each of `numbers` by `operation` of it and its class's entry in `table`.
+    pub(super) fn apply(
+        self,
+        table: &[i32],
+        numbers: &mut [i32],
+        operation: impl Fn(i32, i32) -> i32,
+    ) {
+        let apply = |number: &mut i32, class: usize| *number = operation(*number, table[class]);
+        match self {
+            Self::None => numbers.iter_mut().for_each(|number| apply(number, 0)),
+            Self::U8(classes) => numbers
+                .iter_mut()
+                .zip(classes)
+                .for_each(|(number, &class)| apply(number, class.into())),
+            Self::U16(classes) => numbers
+                .iter_mut()
+                .zip(classes)
+                .for_each(|(number, &class)| apply(number, class.into())),
+        }
+    }
+
     /// The highest class, or 0 if there is none.
     pub(super) fn highest(self, kernel: Kernel) -> usize {
         kernel.vectorized(
@@ -160,7 +193,7 @@ fn look_up_bytes<C: Class>(
     highest: usize,
     entries: &mut [u8],
 ) {
-    let (table, slices) = (table.first_chunk().expect("the table is padded"), highest / 16 + 1);
+    let (table, slices) = (*table.first_chunk().expect("the table is padded"), highest / 16 + 1);
     let ((whole_rows, rest), entries) = (classes.as_chunks::<ROW>(), entries.as_chunks_mut().0);
     let narrow = |keys: &mut [u8; ROW], classes: &[C]| {
         keys.iter_mut()
@@ -170,14 +203,26 @@ fn look_up_bytes<C: Class>(
     kernel.vectorized(
         #[inline(always)]
         move |rows| {
-            let mut keys = [0; ROW];
-            for (entries, classes) in entries.iter_mut().zip(whole_rows) {
-                narrow(&mut keys, classes);
-                *entries = rows.look_up(&keys, table, slices);
+            // With a constant number of slices, the table stays in registers.
+            let mut look_up_rows = core::convert::identity(
+                #[inline(always)]
+                |slices: usize| {
+                    for (entries, classes) in entries.iter_mut().zip(whole_rows) {
+                        let mut keys = [0; ROW];
+                        narrow(&mut keys, classes);
+                        *entries = rows.look_up(&keys, &table, slices);
+                    }
+                },
+            );
+            match slices {
+                1 => look_up_rows(1),
+                2 => look_up_rows(2),
+                3 | 4 => look_up_rows(4),
+                _ => look_up_rows(slices),
             }
             let mut keys = [0; ROW];
             narrow(&mut keys, rest);
-            entries[whole_rows.len()] = rows.look_up(&keys, table, slices);
+            entries[whole_rows.len()] = rows.look_up(&keys, &table, slices);
         },
     );
 }

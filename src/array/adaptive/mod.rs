@@ -1,19 +1,20 @@
-//! The adaptive model, which encoder and decoder learn alike between blocks.
+//! The adaptive model, which encoder and decoder learn alike.
 //!
-//! It learns on two levels. A sample of each class's symbols gives its *spread*, the mean number of
-//! their leaves, and that picks its shape from a ladder. Each shape keeps a [`Tally`] of all its
-//! symbols, which gives its tree and coders. So a class moves quickly when its scale changes, and
-//! the fine form of the distribution is learnt from all classes on the same rung.
+//! It learns on two levels. Between blocks, a sample of each class's symbols picks the class's shape
+//! from a [`ladder`]. Within a block, each node of each shape keeps an [`estimator`] of its bins.
 //!
 //! A class with too few samples is *young*, and uses shape 0. Many young values end a block early, so
 //! that a class which appears late is learnt as quickly as those at the start.
 
-mod tally;
+mod estimator;
+mod ladder;
 
-pub(super) use tally::Tally;
+pub(super) use estimator::Estimator;
+pub(super) use ladder::Estimators;
 
+use super::block::{BLOCK, BlockModel};
 use super::model::{Centres, distance_bits};
-use super::shape::{MAX_SHAPES, Shape, octaves};
+use super::shape::{Shape, octaves};
 use super::value::{Classes, Value};
 use crate::simd::{Kernel, ROW};
 use alloc::vec::Vec;
@@ -21,36 +22,12 @@ use alloc::vec::Vec;
 const YOUNG: u8 = 0;
 /// The samples that make a class grown up.
 const GROWN_UP: u32 = 12;
-/// The spread that shape 0 starts with, in units of 2^-16 as all spreads.
-const YOUNG_SPREAD: u32 = 3 << 15;
-/// The lowest spread of shapes 1 and up. A step costs a class about the same share of its bits
-/// everywhere, so the rungs are geometric at first. From the last one on they are half a leaf apart.
-const RUNGS: [u32; 14] =
-    [0, 32, 128, 400, 1_000, 2_400, 5_200, 10_000, 18_000, 30_000, 47_000, 69_000, 97_000, 131_072];
-const RUNG_STEP: u32 = 1 << 15;
-const _: () = assert!(RUNGS.len() + 2 * octaves::COUNT <= MAX_SHAPES);
-
-/// All of a frame's first values are sampled, and after that one row in nine. An odd number does not
+/// All of a frame's first values are sampled, and after that one row in 19. An odd number does not
 /// fall into step with tiles.
-const FULLY_SAMPLED: usize = 1 << 15;
-const SAMPLING_PERIOD: usize = 9 * ROW;
+const FULLY_SAMPLED: usize = 1 << 13;
+const SAMPLING_PERIOD: usize = 19 * ROW;
 /// The values of a block that the centre is judged by.
 const CENTRE_SAMPLES: usize = 31;
-
-fn shape_for(spread: u32) -> usize {
-    let top = RUNGS[RUNGS.len() - 1];
-    RUNGS.partition_point(|&rung| rung <= spread)
-        + (spread.saturating_sub(top) / RUNG_STEP) as usize
-}
-
-/// The middle of a shape's range of spreads.
-fn typical_spread(shape: usize) -> u32 {
-    match shape {
-        0 => YOUNG_SPREAD,
-        _ if shape < RUNGS.len() => (RUNGS[shape - 1] + RUNGS[shape]) / 2,
-        _ => RUNGS[RUNGS.len() - 1] + (shape - RUNGS.len()) as u32 * RUNG_STEP + RUNG_STEP / 2,
-    }
-}
 
 /// A class's samples, packed so that adding one is one addition: their number, above the sum of
 /// their leaves, above a bit that is set once the class is listed as sampled in this block.
@@ -76,7 +53,7 @@ pub(super) struct Learner {
     sampled: Vec<u16>,
     known: Vec<u16>,
     shapes: Vec<Shape>,
-    tallies: Vec<Tally>,
+    estimators: Vec<Estimators>,
     /// A bit for each shape that has been set up since the reset.
     live_shapes: u64,
     centre: i32,
@@ -100,9 +77,9 @@ impl Learner {
         (self.block_start, self.block_len, self.young_in_block) = (0, 0, 0);
     }
 
-    /// Blocks grow with what has been learnt.
+    /// A block is at most a quarter of what came before it, so early guesses are soon corrected.
     fn block_limit(&self) -> usize {
-        (self.block_start / 2).clamp(64, 1 << 15)
+        (self.block_start / 4).clamp(ROW, BLOCK)
     }
 
     /// It grows too, so that thousands of classes do not cut a frame into crumbs.
@@ -171,8 +148,12 @@ impl Learner {
         count
     }
 
-    pub fn parts(&mut self) -> (Centres<'_>, &[Shape], &mut [Tally]) {
-        (Centres::Common(self.centre), &self.shapes, &mut self.tallies)
+    pub fn block_model(&mut self) -> BlockModel<'_> {
+        BlockModel {
+            centres: Centres::Common(self.centre),
+            shapes: &self.shapes,
+            estimators: &mut self.estimators,
+        }
     }
 
     /// Takes in the values that were last assigned, and ends the block if it is full or `must_end`.
@@ -235,11 +216,6 @@ impl Learner {
     }
 
     fn end_block(&mut self) {
-        for shape in (0..self.shapes.len()).filter(|shape| self.live_shapes >> shape & 1 == 1) {
-            if self.tallies[shape].is_due() {
-                self.tallies[shape].build(&mut self.shapes[shape]);
-            }
-        }
         while let Some(class) = self.sampled.pop() {
             self.move_class(class);
         }
@@ -255,12 +231,13 @@ impl Learner {
         }
         if count >= GROWN_UP {
             // Half a sample keeps a class that has shown only zeros off the lowest rungs for a while.
-            let shape = shape_for(((u64::from(2 * sum + 1) << 15) / u64::from(count)) as u32);
+            let shape =
+                ladder::shape_for(((u64::from(2 * sum + 1) << 15) / u64::from(count)) as u32);
             self.set_up(shape);
             self.shape_of_class[usize::from(class)] = shape as u8;
         }
         // The past fades, and more slowly where there are few values other than 0 to go by.
-        while (count > 64 && sum > 32) || count > 1 << 14 {
+        while sum >= 1 << 10 || count >= 1 << 14 {
             (count, sum) = (count.div_ceil(2), sum / 2);
         }
         self.samples[usize::from(class)] = Samples::new(count, sum);
@@ -290,10 +267,9 @@ impl Learner {
         if self.live_shapes >> shape & 1 == 0 {
             if self.shapes.len() <= shape {
                 self.shapes.resize_with(shape + 1, Shape::default);
-                self.tallies.resize_with(shape + 1, Tally::default);
+                self.estimators.resize_with(shape + 1, Estimators::default);
             }
-            self.tallies[shape] = Tally::guess(typical_spread(shape));
-            self.tallies[shape].build(&mut self.shapes[shape]);
+            ladder::set_up(shape, &mut self.shapes[shape], &mut self.estimators[shape]);
             self.live_shapes |= 1 << shape;
         }
     }

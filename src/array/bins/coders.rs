@@ -12,9 +12,9 @@ const RUNS: [u32; 13] = [64, 90, 128, 181, 256, 362, 512, 1024, 2048, 4096, 8192
 pub const CODERS: usize = 1 + TABLE_CODERS + RUNS.len();
 
 /// Coder k + 1 takes over from coder k where the LPS probability falls below entry k, in units of
-/// 2^-20. Their rates cross there, except that coder 0 is kept for a little longer, as it costs no time.
+/// 2^-20. Their rates cross there.
 const HANDOVERS: [u32; CODERS - 1] = [
-    461_000, 401_400, 323_600, 270_300, 213_000, 159_700, 118_800, 82_900, 61_400, 51_200, 43_000,
+    479_000, 401_400, 323_600, 270_300, 213_000, 159_700, 118_800, 82_900, 61_400, 51_200, 43_000,
     32_800, 25_600, 19_500, 13_600, 9_500, 6_740, 4_760, 3_370, 2_380, 1_690, 990, 493, 247, 123,
     62, 31,
 ];

@@ -4,12 +4,13 @@
 //! costs a length and some padding, which small frames cannot afford. So the other coders share the
 //! *common stream*, where code words stand in the order in which the decoder needs them.
 //!
-//! A frame's body is a bit mask of the partitioned coders, their lengths in bytes, their
-//! partitions, and the common stream.
+//! A frame's body is a bit mask of the partitioned coders, the lengths in bytes of their
+//! partitions or of their [`halves`], the partitions, and the common stream.
 
 mod coders;
 mod decode_table;
 mod encode_table;
+mod halves;
 mod reader;
 mod run_code;
 mod sink;

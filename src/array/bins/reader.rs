@@ -1,7 +1,8 @@
 //! Hands out a frame's bins by coder.
 
 use super::coders::{CODERS, Kind, Route, Tables};
-use super::decode_table::{DecodeTable, LOOK_UP_BINS, LOOK_UP_BITS};
+use super::decode_table::{DecodeTable, STORE_BINS};
+use super::halves::{self, SURPLUS, make_room};
 use super::run_code::RunCode;
 use crate::array::shape::MAX_BINS_PER_VALUE;
 use crate::bits::{Packer, SLACK, low_bits, peek};
@@ -12,13 +13,6 @@ use core::ops::Range;
 
 const MISMATCH: &str = "an array's bytes do not fit its model and classes";
 const CORRUPT: Error = Error::new(ErrorKind::Corrupt, MISMATCH);
-
-/// The zero bytes behind the body and the room behind a queue's bins, for whole-word loads.
-const PADDING: usize = 3 * SLACK;
-/// The look-ups that one load's 57 bits are sure to feed.
-const LOOK_UPS_PER_LOAD: usize = 57 / LOOK_UP_BITS;
-/// The bins that a queue grows by at least.
-const GROWTH_BINS: usize = 8192;
 
 /// What a coder has decoded and not yet handed out.
 #[derive(Default)]
@@ -31,7 +25,7 @@ struct Queue {
     /// an LPS.
     run_bins: usize,
     ends_in_lps: bool,
-    /// The unread bits of its partition, as places in the body.
+    /// The unread bits of its partition, as places in the body. Only a run-length coder leaves any.
     partition: Option<Range<usize>>,
 }
 
@@ -40,24 +34,18 @@ impl Queue {
     fn len(&self) -> usize {
         self.end.position - self.taken
     }
-
-    #[inline(always)]
-    fn make_room(&mut self, bins: usize) {
-        let needed = (self.end.position + bins) / 8 + PADDING;
-        if self.bytes.len() < needed {
-            self.bytes.resize(needed.max(self.bytes.len() + 256), 0);
-        }
-    }
 }
 
 pub struct BinReader {
     pub kernel: Kernel,
     tables: Tables<DecodeTable>,
-    /// A padded copy of the frame's body.
+    /// A padded copy of the frame's streams, but for the raw partition.
     body: Vec<u8>,
     /// The unread bits of the common stream. Its start passes its end if the bytes are corrupt.
     common: Range<usize>,
     queues: [Queue; CODERS],
+    /// The bins of a second half, until they are appended to the first.
+    second_half: Vec<u8>,
 }
 
 impl BinReader {
@@ -68,6 +56,7 @@ impl BinReader {
             body: Vec::new(),
             common: 0..0,
             queues: Default::default(),
+            second_half: Vec::new(),
         }
     }
 
@@ -75,50 +64,58 @@ impl BinReader {
     pub fn start(&mut self, body: &[u8], value_count: usize) -> Result<()> {
         let mut rest = body.iter();
         let mut number = || varint::read(|| rest.next().copied().ok_or(CORRUPT));
-        let (partitioned, mut lengths) = (number()?, [None; CODERS]);
-        if partitioned >> CODERS != 0 {
+        let (partitioned, mut lengths) = (number()?, [[0; 2]; CODERS]);
+        let is_partitioned = |coder: usize| partitioned >> coder & 1 == 1;
+        for coder in (0..CODERS).filter(|&coder| is_partitioned(coder)) {
+            lengths[coder] =
+                [number()?, if matches!(Kind::of(coder), Kind::Table(_)) { number()? } else { 0 }];
+        }
+        if partitioned >> CODERS != 0
+            || lengths.as_flattened().iter().sum::<u64>() > rest.len() as u64
+        {
             return Err(CORRUPT);
         }
-        for coder in (0..CODERS).filter(|coder| partitioned >> coder & 1 == 1) {
-            lengths[coder] = Some(number()?);
-        }
-        let streams = rest.as_slice();
-        if lengths.iter().flatten().sum::<u64>() > streams.len() as u64 {
-            return Err(CORRUPT);
-        }
+        let (raw, streams) = rest.as_slice().split_at(lengths[0][0] as usize);
         self.body.clear();
-        self.body.reserve(streams.len() + PADDING);
+        self.body.reserve(streams.len() + 2 * SLACK);
         self.body.extend_from_slice(streams);
-        self.body.extend_from_slice(&[0; PADDING]);
+        self.body.extend_from_slice(&[0; 2 * SLACK]);
 
         // Garbage could otherwise expand to 44 bins a bit.
-        let mut spare_bins = value_count * MAX_BINS_PER_VALUE + CODERS * 8 * LOOK_UP_BINS;
+        let mut spare_bins = value_count * MAX_BINS_PER_VALUE + CODERS * SURPLUS;
         let mut start = 0;
-        for (coder, (queue, length)) in self.queues.iter_mut().zip(lengths).enumerate() {
-            (queue.taken, queue.end, queue.run_bins, queue.partition) =
-                (0, Packer::default(), 0, None);
-            let Some(length) = length else { continue };
-            let end = start + length as usize;
-            let mut bits = 8 * start..8 * end;
+        let mut next_stream = |length: u64| {
+            start += 8 * length as usize;
+            start - 8 * length as usize..start
+        };
+        for (coder, (queue, lengths)) in self.queues.iter_mut().zip(lengths).enumerate() {
+            (queue.taken, queue.end, queue.run_bins) = (0, Packer::default(), 0);
+            queue.partition = is_partitioned(coder).then_some(0..0);
             match Kind::of(coder) {
+                _ if !is_partitioned(coder) => {}
                 Kind::Raw => {
-                    queue.make_room(bits.len());
-                    queue.bytes[..end - start].copy_from_slice(&streams[start..end]);
-                    (queue.end.position, bits.start) = (bits.len(), bits.end);
+                    make_room(&mut queue.bytes, 8 * raw.len());
+                    queue.bytes[..raw.len()].copy_from_slice(raw);
+                    queue.end.position = 8 * raw.len();
                 }
                 Kind::Table(table) => {
-                    let (table, body, bits) = (&self.tables[table], &self.body[..], &mut bits);
-                    self.kernel.vectorized(
-                        #[inline(always)]
-                        |_| decode_partition(table, body, bits, queue, spare_bins),
-                    )?;
-                    spare_bins = spare_bins.checked_sub(queue.len()).ok_or(CORRUPT)?;
+                    let (streams, buffers) =
+                        (lengths.map(&mut next_stream), [&mut queue.bytes, &mut self.second_half]);
+                    let count = halves::decode(
+                        self.kernel,
+                        &self.tables[table],
+                        &self.body,
+                        streams,
+                        buffers,
+                        spare_bins,
+                    );
+                    queue.end.position = count.ok_or(CORRUPT)?;
+                    spare_bins -= queue.end.position;
                 }
-                Kind::Run(_) => {}
+                Kind::Run(_) => queue.partition = Some(next_stream(lengths[0])),
             }
-            (queue.partition, start) = (Some(bits), end);
         }
-        self.common = 8 * start..8 * streams.len();
+        self.common = start..8 * streams.len();
         Ok(())
     }
 
@@ -133,7 +130,7 @@ impl BinReader {
         {
             (Kind::Raw, _) => queue.len() < 8,
             // Each bit of the padding may have been decoded as a word.
-            (Kind::Table(_), _) => queue.len() < 8 * LOOK_UP_BINS,
+            (Kind::Table(_), _) => queue.len() < SURPLUS,
             (Kind::Run(_), bits) => bits.as_ref().is_none_or(is_padding),
         };
         if is_padding(&self.common) && self.queues.iter().enumerate().all(is_used_up) {
@@ -209,21 +206,21 @@ impl BinReader {
         if queue.partition.is_some() {
             return Err(CORRUPT);
         }
-        queue.make_room(count + LOOK_UP_BINS);
+        make_room(&mut queue.bytes, queue.taken + count + STORE_BINS);
         let (wanted, mut end, mut position) = (queue.taken + count, queue.end, self.common.start);
         let table =
             if let Kind::Table(table) = Kind::of(coder) { Some(&self.tables[table]) } else { None };
         while end.position < wanted && position <= self.common.end {
             let (bits, missing) = (peek(&self.body, position), wanted - end.position);
             if let Some(table) = table {
-                let several = table.several(bits).0;
-                let words = if several.bin_count() as usize <= missing {
+                let several = table.several(bits);
+                let words = if usize::from(several.bin_count) <= missing {
                     several
                 } else {
                     table.first(bits)
                 };
-                end.put(&mut queue.bytes, words.bins(), words.bin_count());
-                position += words.bit_count();
+                end.put(&mut queue.bytes, words.bins, words.bin_count.into());
+                position += usize::from(words.bit_count);
             } else {
                 let count = missing.min(56);
                 end.put(&mut queue.bytes, bits & low_bits(count as u32), count as u32);
@@ -271,45 +268,5 @@ fn read_run(code: RunCode, body: &[u8], bits: &mut Range<usize>) -> Result<(usiz
         Err(CORRUPT)
     } else {
         Ok((mps as usize + usize::from(has_lps), has_lps))
-    }
-}
-
-/// Decodes all whole words in `bits` into `queue`, or fails soon after `most_bins`.
-#[inline(always)]
-fn decode_partition(
-    table: &DecodeTable,
-    body: &[u8],
-    bits: &mut Range<usize>,
-    queue: &mut Queue,
-    most_bins: usize,
-) -> Result<()> {
-    const BITS_PER_LOAD: usize = LOOK_UPS_PER_LOAD * LOOK_UP_BITS;
-    let mut position = bits.start;
-    while position + BITS_PER_LOAD <= bits.end {
-        if queue.end.position > most_bins {
-            return Err(CORRUPT);
-        }
-        queue.make_room(GROWTH_BINS + LOOK_UPS_PER_LOAD * LOOK_UP_BINS);
-        let (bytes, mut end, full) =
-            (&mut queue.bytes[..], queue.end, queue.end.position + GROWTH_BINS);
-        while position + BITS_PER_LOAD <= bits.end && end.position < full {
-            let mut window = peek(body, position);
-            for _ in 0..LOOK_UPS_PER_LOAD {
-                let (words, bit_count) = table.several(window);
-                end.put(bytes, words.bins(), words.bin_count());
-                (window, position) = (window >> bit_count, position + bit_count);
-            }
-        }
-        queue.end = end;
-    }
-    queue.make_room(BITS_PER_LOAD * LOOK_UP_BINS);
-    loop {
-        let word = table.first(peek(body, position));
-        if position + word.bit_count() > bits.end {
-            bits.start = position;
-            return Ok(());
-        }
-        queue.end.put(&mut queue.bytes, word.bins(), word.bin_count());
-        position += word.bit_count();
     }
 }

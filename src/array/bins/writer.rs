@@ -2,6 +2,7 @@
 
 use super::coders::{CODERS, Kind, Route, Tables};
 use super::encode_table::{self, EncodeTable};
+use super::halves::{self, make_room};
 use super::run_code::{self, RunCode};
 use super::sink::{Put, Sink};
 use crate::bits::{load, low_bits, peek, store};
@@ -15,10 +16,10 @@ const PADDING: usize = 24;
 /// The bins that are coded between two checks for room. It bounds the room that goes unused.
 const BINS_PER_RESERVATION: usize = 56 * 64;
 
-/// From this many bins on, a coder gets a partition: about 500 bytes' worth, so that the length and
+/// From this many bins on, a coder gets a partition: about 1,000 bytes' worth, so that lengths and
 /// padding add at most 0.5%. Coders with higher numbers need more bins for a byte.
 fn partition_threshold(coder: usize) -> usize {
-    4096 << (coder / 4).min(4)
+    8192 << (coder / 4).min(3)
 }
 
 /// One coder's bins, packed from the low end. The bits behind them in their last byte are zeros.
@@ -29,14 +30,6 @@ struct Queue {
 }
 
 impl Queue {
-    #[inline(always)]
-    fn make_room(&mut self, bins: usize) {
-        let needed = (self.len + bins) / 8 + PADDING;
-        if self.bytes.len() < needed {
-            self.bytes.resize(needed.max(self.bytes.len() + 256), 0);
-        }
-    }
-
     /// The bins in the unfinished byte.
     #[inline(always)]
     fn partial(&self) -> u64 {
@@ -90,7 +83,7 @@ impl BinWriter {
         if queue.len < partition_threshold(coder) {
             self.requests.push(Request { coder: coder as u8, bins: bins as u32 });
         }
-        queue.make_room(bins);
+        make_room(&mut queue.bytes, queue.len + bins);
         queue
     }
 
@@ -119,9 +112,9 @@ impl BinWriter {
         queue.len += count as usize;
     }
 
-    /// Codes all bins into `sink`, appends the mask and lengths of its partitions to `directory`, and
+    /// Codes all bins into the first sink, appends the mask and lengths of its partitions to `directory`, and
     /// starts afresh.
-    pub fn finish(&mut self, directory: &mut Vec<u8>, sink: &mut impl Sink) {
+    pub fn finish<S: Sink>(&mut self, directory: &mut Vec<u8>, [sink, spare]: &mut [S; 2]) {
         let mut partitioned = 0;
         for (coder, queue) in self.queues.iter_mut().enumerate().filter(|(_, queue)| queue.len > 0)
         {
@@ -133,12 +126,21 @@ impl BinWriter {
         }
         varint::push(directory, partitioned);
         let is_partitioned = |coder: usize| partitioned >> coder & 1 == 1;
-        let mut start = 0;
         for coder in (0..CODERS).filter(|&coder| is_partitioned(coder)) {
-            self.encode_words(coder, 0..self.queues[coder].len, sink);
-            let end = sink.align();
-            varint::push(directory, (end - start) as u64);
-            start = end;
+            let (Queue { bytes, len }, start) = (&self.queues[coder], sink.align());
+            match Kind::of(coder) {
+                Kind::Raw => sink.append_bytes(&bytes[..len.div_ceil(8)]),
+                Kind::Run(_) => _ = self.encode_words(coder, 0..*len, sink),
+                Kind::Table(table) => {
+                    halves::encode(self.kernel, &self.tables[table], bytes, *len, [sink, spare])
+                }
+            }
+            varint::push(directory, (sink.align() - start) as u64);
+            if let Kind::Table(_) = Kind::of(coder) {
+                varint::push(directory, spare.align() as u64);
+                sink.append(spare);
+                spare.clear();
+            }
         }
         // By coder: the bins that the decoder has asked for, and those in the words written so far.
         let mut progress = [(0, 0); CODERS];
@@ -215,7 +217,10 @@ fn encode_by_table(
         #[inline(always)]
         |room| {
             while node != 0 {
-                (node, position) = (table.step(bins, position, node, room), position + 1);
+                (node, position) = (
+                    table.step(bins[position / 8] >> (position % 8) & 1, node, room),
+                    position + 1,
+                );
             }
         },
     );

@@ -2,40 +2,37 @@
 
 use super::lists::{self, Plan};
 use super::shape_search::ShapeSearch;
-use super::{Workspace, values};
+use super::{BlockModel, Workspace};
 use crate::Result;
-use crate::array::adaptive::Tally;
+use crate::array::adaptive::Estimators;
 use crate::array::bins::BinReader;
-use crate::array::model::Centres;
 use crate::array::shape::{Leaf, Node, Shape};
 use crate::array::value::{Classes, Value};
 use crate::simd::arrays::Rows;
 use crate::simd::{Kernel, ROW};
 use core::ops::Range;
 
-/// Decodes `values`, whose shapes are in `workspace`, and leaves their symbols there. `tallies` is by
-/// shape, or empty if nothing is to be counted.
+/// Decodes `values`, whose shapes are in `workspace`, and leaves their symbols there.
 pub fn decode<V: Value>(
     reader: &mut BinReader,
     workspace: &mut Workspace,
     values: &mut [V],
     classes: Classes<'_>,
-    centres: Centres<'_>,
-    shapes: &[Shape],
-    tallies: &mut [Tally],
+    model: BlockModel<'_>,
 ) -> Result<()> {
-    let Workspace { shapes: shape_list, symbols, spare, lists, masks, residuals, .. } = workspace;
+    let BlockModel { centres, shapes, estimators } = model;
+    let Workspace { shapes: shape_list, symbols, spare, lists, masks, converter, .. } = workspace;
     let (kernel, search) =
         (reader.kernel, ShapeSearch::new(reader.kernel, &shape_list[..values.len()]));
     let target = Target { count: values.len(), symbols, spare, masks };
-    Walk { kernel, reader, search: &search, shapes, tallies }.unsort(
+    Walk { kernel, reader, search: &search, shapes, estimators }.unsort(
         search.present.clone(),
         0,
         shape_list,
         lists,
         target,
     )?;
-    values::from_symbols(reader, symbols, classes, centres, values, residuals)
+    converter.find_values(reader, symbols, classes, centres, values)
 }
 
 /// A list that is to be decoded, and the free buffers for doing so.
@@ -80,7 +77,7 @@ struct Walk<'a> {
     reader: &'a mut BinReader,
     search: &'a ShapeSearch,
     shapes: &'a [Shape],
-    tallies: &'a mut [Tally],
+    estimators: &'a mut [Estimators],
 }
 
 impl Walk<'_> {
@@ -133,19 +130,24 @@ impl Walk<'_> {
     /// Decodes the symbols that reach `node` of `shape`.
     fn node(&mut self, shape: usize, node: usize, mut target: Target<'_>) -> Result<()> {
         let (tree, count) = (&self.shapes[shape], target.count);
-        let (route, children) = match tree.nodes[node] {
+        let (split, route, children) = match tree.nodes[node] {
             Node::Leaf(ref leaf) => {
                 return self.kernel.vectorized(
                     #[inline(always)]
                     |rows| self.leaf(rows, shape, leaf, target),
                 );
             }
-            Node::Branch { route, upper, .. } => (route, [node + 1, upper.into()]),
+            Node::Branch { split, route, upper } => (split, route, [node + 1, upper.into()]),
         };
         let masks = target.take_masks();
         let upper = self.kernel.vectorized(
             #[inline(always)]
-            |_| self.reader.take_masks(route, masks, count),
+            |_| match self.estimators.get_mut(shape) {
+                Some(estimators) => {
+                    estimators.of_branch(split).take_masks(self.reader, masks, count)
+                }
+                None => self.reader.take_masks(route, masks, count),
+            },
         )?;
         let counts = [count - upper, upper];
         if counts.contains(&0) {
@@ -156,9 +158,6 @@ impl Walk<'_> {
             self.node(shape, children[1], target.side(counts, 1))?;
             target.merge_sides(self.kernel, masks, counts);
             return Ok(());
-        }
-        if let Some(tally) = self.tallies.get_mut(shape) {
-            tally.add_zeros(counts[0]);
         }
         self.node(shape, children[1], target.side([0, upper], 1))?;
         self.kernel.vectorized(
@@ -173,17 +172,25 @@ impl Walk<'_> {
 
     #[inline(always)]
     fn leaf(&mut self, rows: Rows, shape: usize, leaf: &Leaf, target: Target<'_>) -> Result<()> {
-        let (row_count, width, mut ones) =
-            (target.count.div_ceil(ROW), usize::from(leaf.width), [0; _]);
+        let (count, width) = (target.count, usize::from(leaf.width));
+        let row_count = count.div_ceil(ROW);
         let planes = &mut target.masks[..width * row_count];
         for (index, plane) in (0..width).rev().enumerate() {
             let masks = &mut planes[index * row_count..][..row_count];
-            ones[plane] = self.reader.take_masks(leaf.routes[plane], masks, target.count)?;
+            match self.estimators.get_mut(shape) {
+                Some(estimators) => {
+                    estimators.of_plane(leaf.first, plane).take_masks(self.reader, masks, count)?
+                }
+                None => self.reader.take_masks(leaf.routes[plane], masks, count)?,
+            };
         }
-        lists::join_planes(rows, planes, row_count, leaf.first, target.symbols);
-        if let Some(tally) = self.tallies.get_mut(shape) {
-            tally.add_leaf(leaf, target.count, &ones);
-        }
+        lists::join_planes(
+            rows,
+            planes,
+            width,
+            leaf.first,
+            &mut target.symbols.as_chunks_mut().0[..row_count],
+        );
         Ok(())
     }
 }

@@ -2,36 +2,35 @@
 
 use super::lists::{self, Plan};
 use super::shape_search::ShapeSearch;
-use super::{Workspace, values};
-use crate::array::adaptive::Tally;
+use super::{BlockModel, Workspace};
+use crate::array::adaptive::Estimators;
 use crate::array::bins::BinWriter;
 use crate::array::shape::{Leaf, Node, Shape};
 use crate::simd::arrays::Rows;
 use crate::simd::{Kernel, ROW};
 use core::ops::Range;
 
-/// Writes the bins of the first `count` symbols in `workspace`, and then the extra bits. `tallies`
-/// is by shape, or empty if nothing is to be counted.
+/// Writes the bins of the first `count` symbols in `workspace`, and then the extra bits.
 pub fn encode(
     writer: &mut BinWriter,
     workspace: &mut Workspace,
     count: usize,
-    shapes: &[Shape],
-    tallies: &mut [Tally],
+    model: BlockModel<'_>,
 ) {
+    let BlockModel { shapes, estimators, .. } = model;
     let (kernel, search) =
         (writer.kernel, ShapeSearch::new(writer.kernel, &workspace.shapes[..count]));
     // The splits work in place, and the adaptive model has yet to learn from the symbols.
     let mut symbols = &mut workspace.symbols;
-    if !tallies.is_empty() {
+    if !estimators.is_empty() {
         workspace.spare[..count].copy_from_slice(&symbols[..count]);
         symbols = &mut workspace.spare;
     }
     let mut walk =
-        Walk { kernel, writer, masks: &mut workspace.masks, search: &search, shapes, tallies };
+        Walk { kernel, writer, masks: &mut workspace.masks, search: &search, shapes, estimators };
     let lists = [&mut workspace.shapes[..], &mut symbols[..]];
     walk.sort(search.present.clone(), 0, count, lists, &mut workspace.lists);
-    values::push_extras(writer, &workspace.extras);
+    workspace.converter.push_extras(writer);
 }
 
 struct Walk<'a> {
@@ -40,7 +39,7 @@ struct Walk<'a> {
     masks: &'a mut [u64],
     search: &'a ShapeSearch,
     shapes: &'a [Shape],
-    tallies: &'a mut [Tally],
+    estimators: &'a mut [Estimators],
 }
 
 impl Walk<'_> {
@@ -123,7 +122,12 @@ impl Walk<'_> {
                     #[inline(always)]
                     |row| rows.at_least(row, split),
                 );
-                self.writer.push_masks(route, masks, count);
+                match self.estimators.get_mut(shape) {
+                    Some(estimators) => {
+                        estimators.of_branch(split).push_masks(self.writer, masks, count)
+                    }
+                    None => self.writer.push_masks(route, masks, count),
+                }
                 upper
             },
         );
@@ -142,19 +146,21 @@ impl Walk<'_> {
 
     #[inline(always)]
     fn leaf(&mut self, rows: Rows, shape: usize, leaf: &Leaf, count: usize, symbols: &[u8]) {
-        let (masks, mut ones) = (&mut self.masks[..count.div_ceil(ROW)], [0; _]);
+        let masks = &mut self.masks[..count.div_ceil(ROW)];
         for plane in (0..usize::from(leaf.width)).rev() {
-            ones[plane] = lists::mask(
+            lists::mask(
                 symbols,
                 count,
                 masks,
                 #[inline(always)]
                 |row| rows.plane(row, leaf.first, plane as u32),
             );
-            self.writer.push_masks(leaf.routes[plane], masks, count);
-        }
-        if let Some(tally) = self.tallies.get_mut(shape) {
-            tally.add_leaf(leaf, count, &ones);
+            match self.estimators.get_mut(shape) {
+                Some(estimators) => {
+                    estimators.of_plane(leaf.first, plane).push_masks(self.writer, masks, count)
+                }
+                None => self.writer.push_masks(leaf.routes[plane], masks, count),
+            }
         }
     }
 }

@@ -11,13 +11,19 @@ pub(super) fn padded(count: usize) -> usize {
 }
 
 #[inline(always)]
-fn row_at(list: &[u8], start: usize) -> &Row {
-    list[start..start + ROW].try_into().expect("a row")
+fn first_row(list: &[u8]) -> &Row {
+    list.first_chunk().expect("the list is padded")
 }
 
 #[inline(always)]
-fn row_at_mut(list: &mut [u8], start: usize) -> &mut Row {
-    (&mut list[start..start + ROW]).try_into().expect("a row")
+fn first_row_mut(list: &mut [u8]) -> &mut Row {
+    list.first_chunk_mut().expect("the list is padded")
+}
+
+/// Whether all of a row goes to one side.
+#[inline(always)]
+fn is_uniform(mask: u64) -> bool {
+    mask.wrapping_add(1) <= 1
 }
 
 /// Sets `masks` to `test` of each row of a list of `count`, with zeros behind its end, and returns
@@ -45,27 +51,29 @@ pub(super) fn mask(
 
 /// Interleaves two lists into `merged`: `ones` where the masks are set, and `zeros` elsewhere.
 #[inline(always)]
-pub(super) fn merge(rows: Rows, masks: &[u64], zeros: &[u8], ones: &[u8], merged: &mut [u8]) {
-    let (mut zeros_taken, mut ones_taken) = (0, 0);
-    for (&mask, merged) in masks.iter().zip(merged.as_chunks_mut().0) {
-        let (zeros, ones) = (row_at(zeros, zeros_taken), row_at(ones, ones_taken));
-        match mask {
-            0 => *merged = *zeros,
-            u64::MAX => *merged = *ones,
-            _ => rows.merge(mask, zeros, ones, merged),
+pub(super) fn merge(
+    rows: Rows,
+    masks: &[u64],
+    mut zeros: &[u8],
+    mut ones: &[u8],
+    merged: &mut [u8],
+) {
+    for (mask, merged) in masks.iter().zip(merged.as_chunks_mut().0) {
+        let (sides, count) = ([first_row(zeros), first_row(ones)], mask.count_ones() as usize);
+        match is_uniform(*mask) {
+            true => *merged = *if *mask == 0 { sides[0] } else { sides[1] },
+            false => rows.merge(mask, sides[0], sides[1], merged),
         }
-        ones_taken += mask.count_ones() as usize;
-        zeros_taken += ROW - mask.count_ones() as usize;
+        (zeros, ones) = (&zeros[ROW - count..], &ones[count..]);
     }
 }
 
 /// [`merge`] with a list of zeros.
 #[inline(always)]
-pub(super) fn expand(rows: Rows, masks: &[u64], ones: &[u8], merged: &mut [u8]) {
-    let (mut taken, merged) = (0, &mut merged.as_chunks_mut().0[..masks.len()]);
-    for (&mask, merged) in masks.iter().zip(merged) {
-        rows.expand(mask, row_at(ones, taken), merged);
-        taken += mask.count_ones() as usize;
+pub(super) fn expand(rows: Rows, masks: &[u64], mut ones: &[u8], merged: &mut [u8]) {
+    for (mask, merged) in masks.iter().zip(merged.as_chunks_mut().0) {
+        rows.expand(mask, first_row(ones), merged);
+        ones = &ones[mask.count_ones() as usize..];
     }
 }
 
@@ -109,55 +117,62 @@ impl Plan {
         list: &'a mut [u8],
         stack: &'a mut [u8],
     ) -> ([&'a mut [u8]; 2], &'a mut [u8]) {
-        let flips = if self.upper_stays { u64::MAX } else { 0 };
         let moved_len =
             if self.wanted == 2 { padded(counts[usize::from(!self.upper_stays)]) } else { 0 };
         let (moved, stack) = stack.split_at_mut(moved_len);
-        match self.wanted {
-            0 => {}
-            1 => kernel.vectorized(
-                #[inline(always)]
-                |rows| keep(rows, masks, flips, list),
-            ),
-            _ => kernel.vectorized(
-                #[inline(always)]
-                |rows| split(rows, masks, flips, list, moved),
-            ),
+        match (self.wanted, self.upper_stays) {
+            (0, _) => {}
+            (1, false) => keep::<false>(kernel, masks, list),
+            (1, true) => keep::<true>(kernel, masks, list),
+            (_, false) => split::<false>(kernel, masks, list, moved),
+            (_, true) => split::<true>(kernel, masks, list, moved),
         }
         (if self.upper_stays { [moved, list] } else { [list, moved] }, stack)
     }
 }
 
-/// Moves the bytes whose bit differs from `flips` to `moved`, and closes the gaps in `list`. That is
-/// safe in place, since it writes no further than the row that it has just read.
-#[inline(always)]
-fn split(rows: Rows, masks: &[u64], flips: u64, list: &mut [u8], moved: &mut [u8]) {
-    let mut stayed = 0;
-    for (index, mask) in masks.iter().map(|mask| mask ^ flips).enumerate() {
-        let row = *row_at(list, index * ROW);
-        let (stays, moves) = (row_at_mut(list, stayed), row_at_mut(moved, index * ROW - stayed));
-        match mask {
-            0 => *stays = row,
-            u64::MAX => *moves = row,
-            _ => rows.split(mask, row, stays, moves),
-        }
-        stayed += mask.count_zeros() as usize;
-    }
+/// Moves the bytes whose bit is not `STAYS` to `moved`, and closes the gaps in `list`. That is safe in
+/// place, since it writes no further than the row that it has just read.
+fn split<const STAYS: bool>(kernel: Kernel, masks: &[u64], list: &mut [u8], moved: &mut [u8]) {
+    kernel.vectorized(
+        #[inline(always)]
+        move |rows| {
+            // The gap is what has moved so far, and `list` starts where the next byte will stay.
+            let (mut list, mut moved, mut gap) = (list, moved, 0);
+            for mask in masks {
+                let row = *first_row(&list[gap..]);
+                let (stays, moves) = (first_row_mut(list), first_row_mut(moved));
+                let moving = if STAYS { mask.count_zeros() } else { mask.count_ones() } as usize;
+                match is_uniform(*mask) {
+                    true => *if moving == 0 { stays } else { moves } = row,
+                    false if STAYS => rows.split(mask, row, moves, stays),
+                    false => rows.split(mask, row, stays, moves),
+                }
+                (list, moved, gap) =
+                    (&mut list[ROW - moving..], &mut moved[moving..], gap + moving);
+            }
+        },
+    );
 }
 
 /// [`split`] without `moved`.
-#[inline(always)]
-fn keep(rows: Rows, masks: &[u64], flips: u64, list: &mut [u8]) {
-    let mut stayed = 0;
-    for (index, mask) in masks.iter().map(|mask| mask ^ flips).enumerate() {
-        let row = *row_at(list, index * ROW);
-        match mask {
-            0 => *row_at_mut(list, stayed) = row,
-            u64::MAX => {}
-            _ => rows.keep_zeros(mask, row, row_at_mut(list, stayed)),
-        }
-        stayed += mask.count_zeros() as usize;
-    }
+fn keep<const STAYS: bool>(kernel: Kernel, masks: &[u64], list: &mut [u8]) {
+    kernel.vectorized(
+        #[inline(always)]
+        move |rows| {
+            let (mut list, mut gap) = (list, 0);
+            for mask in masks {
+                let (row, stays) = (*first_row(&list[gap..]), first_row_mut(list));
+                let leaving = if STAYS { mask.count_zeros() } else { mask.count_ones() } as usize;
+                match is_uniform(*mask) {
+                    true => *stays = row,
+                    false if STAYS => rows.keep_ones(mask, row, stays),
+                    false => rows.keep_zeros(mask, row, stays),
+                }
+                (list, gap) = (&mut list[ROW - leaving..], gap + leaving);
+            }
+        },
+    );
 }
 
 /// Builds a leaf's symbols from its bit planes, which stand in `planes` from the highest down.
@@ -165,14 +180,31 @@ fn keep(rows: Rows, masks: &[u64], flips: u64, list: &mut [u8]) {
 pub(super) fn join_planes(
     rows: Rows,
     planes: &[u64],
-    row_count: usize,
+    width: usize,
     first: u8,
-    symbols: &mut [u8],
+    symbols: &mut [Row],
 ) {
-    for (index, symbols) in symbols.as_chunks_mut().0[..row_count].iter_mut().enumerate() {
-        let (mut row, mut place) = ([0; ROW], index);
-        while let Some(&bits) = planes.get(place) {
-            (row, place) = (rows.shift_in(row, bits), place + row_count);
+    match width {
+        0 => symbols.fill([first; ROW]),
+        1 => join::<1>(rows, planes, first, symbols),
+        2 => join::<2>(rows, planes, first, symbols),
+        3 => join::<3>(rows, planes, first, symbols),
+        4 => join::<4>(rows, planes, first, symbols),
+        5 => join::<5>(rows, planes, first, symbols),
+        6 => join::<6>(rows, planes, first, symbols),
+        7 => join::<7>(rows, planes, first, symbols),
+        _ => join::<8>(rows, planes, first, symbols),
+    }
+}
+
+#[inline(always)]
+fn join<const WIDTH: usize>(rows: Rows, planes: &[u64], first: u8, symbols: &mut [Row]) {
+    let planes: [_; WIDTH] =
+        core::array::from_fn(|plane| &planes[plane * symbols.len()..][..symbols.len()]);
+    for (index, symbols) in symbols.iter_mut().enumerate() {
+        let mut row = [0; ROW];
+        for plane in planes {
+            row = rows.shift_in(row, plane[index]);
         }
         row.iter_mut().for_each(|symbol| *symbol = symbol.wrapping_add(first));
         *symbols = row;

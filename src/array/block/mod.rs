@@ -15,16 +15,18 @@
 
 mod decode;
 mod encode;
+mod escapes;
 mod lists;
 mod shape_search;
 mod values;
 
 pub(super) use decode::decode;
 pub(super) use encode::encode;
-pub(super) use values::{narrow, to_symbols};
+pub(super) use values::{Converter, narrow};
 
-use super::shape::MAX_BINS_PER_VALUE;
-use super::symbol::Extra;
+use super::adaptive::Estimators;
+use super::model::Centres;
+use super::shape::{MAX_BINS_PER_VALUE, Shape};
 use crate::simd::ROW;
 use alloc::{vec, vec::Vec};
 
@@ -34,6 +36,14 @@ pub(super) const BLOCK: usize = 1 << 16;
 
 /// The most lists that are alive above a leaf.
 const MAX_LEVELS: usize = shape_search::MAX_DEPTH + MAX_BINS_PER_VALUE;
+
+/// What a block needs of a fixed or the adaptive model, once its values' shapes are known.
+pub(super) struct BlockModel<'a> {
+    pub centres: Centres<'a>,
+    pub shapes: &'a [Shape],
+    /// By shape. They override the shapes' routes. A fixed model has none.
+    pub estimators: &'a mut [Estimators],
+}
 
 /// The buffers of a block's passes. Each list has a spare row behind it, so that passes need no
 /// special case for the last values.
@@ -51,10 +61,7 @@ pub(super) struct Workspace {
     lists: Vec<u8>,
     /// A stack for the bins of the nodes on the way down.
     masks: Vec<u64>,
-    /// The encoder's escapes.
-    pub extras: Vec<Extra>,
-    /// For models with a centre for each class.
-    pub residuals: Vec<i32>,
+    pub converter: Converter,
 }
 
 impl Workspace {

@@ -1,134 +1,131 @@
 //! The passes between a block's values and its symbols.
 //!
 //! With one centre for all classes they are plain vector loops over the small residuals, and a
-//! scalar step mends each escape afterwards.
+//! scalar step mends each escape afterwards. A centre for each class costs one more pass.
 
+use super::escapes::Escapes;
 use crate::array::bins::{BinReader, BinWriter, Route};
 use crate::array::model::Centres;
 use crate::array::symbol::{self, DIRECT, Extra, FIRST_ESCAPE};
 use crate::array::value::{Classes, Value};
 use crate::bits::{low_bits, peek};
 use crate::error::error;
-use crate::simd::arrays::Rows;
-use crate::simd::{Kernel, ROW};
+use crate::simd::Kernel;
 use crate::{Error, Result};
 use alloc::vec::Vec;
 
-/// The part of [`DIRECT`] around `centre` that `V` holds, as residuals. It may be empty.
-fn direct_in_type<V: Value>(centre: i32) -> (i64, i64) {
-    let from_centre = |value: V| i64::from(value.into()) - i64::from(centre);
-    (
-        from_centre(V::MIN).max((*DIRECT.start()).into()),
-        from_centre(V::MAX).min((*DIRECT.end()).into()),
-    )
+/// The buffers of these passes.
+#[derive(Default)]
+pub struct Converter {
+    escapes: Escapes,
+    /// For models with a centre for each class.
+    residuals: Vec<i32>,
+    /// The extra bits of the escapes that [`find_symbols`](Self::find_symbols) last saw.
+    pub extras: Vec<Extra>,
 }
 
-/// Calls `visit` with the place of each escape among the first `count` symbols.
-macro_rules! for_each_escape {
-    ($rows:expr, $symbols:expr, $count:expr, |$place:ident| $visit:block) => {
-        for start in (0..$count).step_by(ROW) {
-            let row = $symbols[start..].first_chunk().expect("the list is padded");
-            let mut escapes = Rows::at_least($rows, row, FIRST_ESCAPE);
-            while escapes != 0 {
-                let $place = start + escapes.trailing_zeros() as usize;
-                escapes &= escapes - 1;
-                $visit
+impl Converter {
+    /// Sets the padded list `symbols`, and [`extras`](Self::extras).
+    pub fn find_symbols<V: Value>(
+        &mut self,
+        kernel: Kernel,
+        values: &[V],
+        classes: Classes<'_>,
+        centres: Centres<'_>,
+        symbols: &mut [u8],
+    ) {
+        let Self { escapes, residuals, extras } = self;
+        match centres {
+            Centres::Common(centre) => {
+                subtract_centre(kernel, values, centre, symbols, escapes, extras)
+            }
+            Centres::ByClass(centres) => {
+                residuals.clear();
+                residuals.extend(values.iter().map(|&value| value.into()));
+                classes.apply(centres, residuals, i32::wrapping_sub);
+                subtract_centre(kernel, residuals, 0, symbols, escapes, extras);
             }
         }
-    };
-}
+    }
 
-/// Sets the padded list `symbols`, and `extras` to the extra bits of its escapes.
-pub fn to_symbols<V: Value>(
-    kernel: Kernel,
-    values: &[V],
-    classes: Classes<'_>,
-    centres: Centres<'_>,
-    symbols: &mut [u8],
-    extras: &mut Vec<Extra>,
-    residuals: &mut Vec<i32>,
-) {
-    match centres {
-        Centres::Common(centre) => around_centre(kernel, values, centre, symbols, extras),
-        Centres::ByClass(centres) => {
-            residuals.clear();
-            let residual = |(place, &value): (usize, &V)| {
-                value.into().wrapping_sub(centres[classes.get(place)])
-            };
-            residuals.extend(values.iter().enumerate().map(residual));
-            around_centre(kernel, residuals, 0, symbols, extras);
+    pub(super) fn push_extras(&self, writer: &mut BinWriter) {
+        let (mut bits, mut count) = (0, 0);
+        for extra in &self.extras {
+            if count + extra.width > 56 {
+                writer.push(Route::RAW, bits, count);
+                (bits, count) = (0, 0);
+            }
+            (bits, count) = (bits | u64::from(extra.bits) << count, count + extra.width);
+        }
+        if count > 0 {
+            writer.push(Route::RAW, bits, count);
+        }
+    }
+
+    /// Sets `values` from the padded list `symbols`, and reads the extra bits of its escapes.
+    pub(super) fn find_values<V: Value>(
+        &mut self,
+        reader: &mut BinReader,
+        symbols: &mut [u8],
+        classes: Classes<'_>,
+        centres: Centres<'_>,
+        values: &mut [V],
+    ) -> Result<()> {
+        let Self { escapes, residuals: sums, .. } = self;
+        match centres {
+            Centres::Common(centre) => add_centre(reader, symbols, centre, values, escapes),
+            Centres::ByClass(centres) => {
+                sums.resize(values.len(), 0);
+                add_centre(reader, symbols, 0, sums, escapes)?;
+                classes.apply(centres, sums, i32::wrapping_add);
+                let mut misfits = 0;
+                for (value, &sum) in values.iter_mut().zip(&*sums) {
+                    *value = V::wrap(sum);
+                    misfits |= sum ^ V::wrap(sum).into();
+                }
+                sums.iter()
+                    .take_while(|_| misfits != 0)
+                    .try_for_each(|&sum| narrow::<V>(sum).map(drop))
+            }
         }
     }
 }
 
-fn around_centre<V: Value>(
+fn subtract_centre<V: Value>(
     kernel: Kernel,
     values: &[V],
     centre: i32,
     symbols: &mut [u8],
+    escapes: &mut Escapes,
     extras: &mut Vec<Extra>,
 ) {
-    let (lowest, highest) = match direct_in_type::<V>(centre) {
-        (low, high) if low <= high => (V::wrap(centre + low as i32), V::wrap(centre + high as i32)),
-        _ => (V::MAX, V::MIN),
-    };
     extras.clear();
     kernel.vectorized(
         #[inline(always)]
         move |rows| {
-            let mut all_bits = 0;
+            // A residual that saturates becomes an escape, if not yet the right one.
+            let (narrow_centre, mut all_bits) = (V::wrap(centre), 0);
             for (symbol, &value) in symbols.iter_mut().zip(values) {
-                let direct = symbol::from_direct((value.into() as i8).wrapping_sub(centre as i8));
-                *symbol = if (value < lowest) | (value > highest) { u8::MAX } else { direct };
+                *symbol = symbol::from_direct(value.saturating_residual(narrow_centre));
                 all_bits |= *symbol;
             }
-            if all_bits >= FIRST_ESCAPE {
-                symbols[values.len()..][..ROW].fill(0);
-                for_each_escape!(rows, symbols, values.len(), |place| {
+            if narrow_centre.into() != centre {
+                symbols[..values.len()].fill(FIRST_ESCAPE);
+            } else if all_bits < FIRST_ESCAPE {
+                return;
+            }
+            escapes.list(rows, symbols, values.len());
+            escapes.for_each(
+                #[inline(always)]
+                |place| {
                     let (symbol, extra) =
                         symbol::from_residual(values[place].into().wrapping_sub(centre));
                     symbols[place] = symbol;
                     extras.push(extra);
-                });
-            }
+                },
+            );
         },
     );
-}
-
-pub(super) fn push_extras(writer: &mut BinWriter, extras: &[Extra]) {
-    let (mut bits, mut count) = (0, 0);
-    for extra in extras {
-        if count + extra.width > 56 {
-            writer.push(Route::RAW, bits, count);
-            (bits, count) = (0, 0);
-        }
-        (bits, count) = (bits | u64::from(extra.bits) << count, count + extra.width);
-    }
-    if count > 0 {
-        writer.push(Route::RAW, bits, count);
-    }
-}
-
-/// Sets `values` from the padded list `symbols`, and reads the extra bits of its escapes.
-pub(super) fn from_symbols<V: Value>(
-    reader: &mut BinReader,
-    symbols: &mut [u8],
-    classes: Classes<'_>,
-    centres: Centres<'_>,
-    values: &mut [V],
-    residuals: &mut Vec<i32>,
-) -> Result<()> {
-    match centres {
-        Centres::Common(centre) => add_centre(reader, symbols, centre, values),
-        Centres::ByClass(centres) => {
-            residuals.resize(values.len(), 0);
-            add_centre(reader, symbols, 0, residuals)?;
-            for (place, (value, residual)) in values.iter_mut().zip(&*residuals).enumerate() {
-                *value = narrow(residual.wrapping_add(centres[classes.get(place)]))?;
-            }
-            Ok(())
-        }
-    }
 }
 
 fn add_centre<V: Value>(
@@ -136,34 +133,42 @@ fn add_centre<V: Value>(
     symbols: &mut [u8],
     centre: i32,
     values: &mut [V],
+    escapes: &mut Escapes,
 ) -> Result<()> {
+    let convert = move |symbol: u8| V::wrap(centre.wrapping_add(symbol::to_direct(symbol).into()));
     reader.kernel.vectorized(
         #[inline(always)]
         move |rows| {
-            let (count, mut all_bits) = (values.len(), 0);
+            let count = values.len();
+            check_direct::<V>(&symbols[..count], centre)?;
+            let mut all_bits = 0;
             for (value, &symbol) in values.iter_mut().zip(&*symbols) {
-                *value = V::wrap(centre.wrapping_add(symbol::to_direct(symbol).into()));
+                *value = convert(symbol);
                 all_bits |= symbol;
             }
-            check_direct::<V>(&symbols[..count], centre)?;
-            if all_bits >= FIRST_ESCAPE {
-                symbols[count..][..ROW].fill(0);
-                let mut extra_bits = 0;
-                for_each_escape!(rows, symbols, count, |place| {
-                    extra_bits += symbol::width(symbols[place]) as usize;
-                });
-                let (bytes, mut position) = reader.take_raw(extra_bits)?;
-                for_each_escape!(rows, symbols, count, |place| {
-                    let (symbol, width) = (symbols[place], symbol::width(symbols[place]));
-                    let residual = symbol::to_residual(
-                        symbol,
-                        (peek(bytes, position) & low_bits(width)) as u32,
-                    );
-                    values[place] = narrow(centre.wrapping_add(residual))?;
-                    position += width as usize;
-                });
+            if all_bits < FIRST_ESCAPE {
+                return Ok(());
             }
-            Ok(())
+            escapes.list(rows, symbols, count);
+            let (mut extra_bits, mut misfit) = (0, None);
+            escapes.for_each(
+                #[inline(always)]
+                |place| extra_bits += symbol::width(symbols[place]) as usize,
+            );
+            let (bytes, mut position) = reader.take_raw(extra_bits)?;
+            escapes.for_each(
+                #[inline(always)]
+                |place| {
+                    let (symbol, width) = (symbols[place], symbol::width(symbols[place]));
+                    let extra = (peek(bytes, position) & low_bits(width)) as u32;
+                    let value = centre.wrapping_add(symbol::to_residual(symbol, extra));
+                    (values[place], position) = (V::wrap(value), position + width as usize);
+                    if V::wrap(value).into() != value {
+                        misfit = Some(value);
+                    }
+                },
+            );
+            misfit.map_or(Ok(()), |value| Err(does_not_fit::<V>(value)))
         },
     )
 }
@@ -171,7 +176,9 @@ fn add_centre<V: Value>(
 /// Fails if a symbol without extra bits stands for a value that `V` does not hold.
 #[inline(always)]
 fn check_direct<V: Value>(symbols: &[u8], centre: i32) -> Result<()> {
-    let (low, high) = direct_in_type::<V>(centre);
+    let from_centre = |value: V| i64::from(value.into()) - i64::from(centre);
+    let low = from_centre(V::MIN).max((*DIRECT.start()).into());
+    let high = from_centre(V::MAX).min((*DIRECT.end()).into());
     // Sums of `i32` wrap, as the encoder's differences did.
     if size_of::<V>() == 4 || high - low == 127 {
         return Ok(());

@@ -1,5 +1,6 @@
 //! Centres: the values that a class's residuals are counted from.
 
+use crate::array::value::Classes;
 use alloc::vec::Vec;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -16,17 +17,18 @@ pub enum Centres<'a> {
 }
 
 impl Centres<'_> {
+    /// The centre of the value at `place`.
     #[inline(always)]
-    pub fn of(self, class: usize) -> i32 {
+    pub fn of(self, classes: Classes<'_>, place: usize) -> i32 {
         match self {
             Self::Common(centre) => centre,
-            Self::ByClass(centres) => centres[class],
+            Self::ByClass(centres) => centres[classes.get(place)],
         }
     }
 }
 
 /// More classes than this that are off-centre, if only a little, would use up the shapes.
-const MOST_OFF_CENTRE: usize = 16;
+pub(super) const MOST_OFF_CENTRE: usize = 16;
 
 impl CentreTable {
     /// Keeps to `common` if the classes that would like another centre are few and lie near it.

@@ -4,8 +4,8 @@
 //! split and a merge for each of their values, and a shape in the saved model. Starting from a
 //! cluster for each class, the pair with the best bargain is joined for as long as there is one.
 
-use super::leaves::Histogram;
 use super::math::{binary_bits, log2};
+use super::tree::Histogram;
 use crate::array::shape::{MAX_SHAPES, octaves};
 use crate::array::symbol;
 use alloc::collections::BTreeMap;
@@ -13,6 +13,9 @@ use alloc::{vec, vec::Vec};
 
 /// What a split and a merge of a value are worth, as a share of the bits of a value.
 const SORTING_PRICE: f64 = 0.004;
+/// Added to the bits of a value of a given class. Without it, classes that are nearly always 0 would
+/// each keep a shape, to save bits that do not matter beside those of any other class.
+const NEGLIGIBLE_BITS: f64 = 0.02;
 /// The bits of a typical shape in a saved model.
 const SHAPE_BITS: f64 = 120.0;
 /// All pairs are compared, so more classes than this are first pooled by their outlines.
@@ -27,6 +30,17 @@ pub(super) enum Weights {
     Counted,
     /// Each class may turn out to be the only one in use, so it is judged by its own bits.
     Nominal,
+}
+
+impl Weights {
+    /// Scales the prices of time. A given model is rivalled by coders that follow the same tables
+    /// exactly, and need not be saved, so it spends more time on size.
+    pub fn haste(self) -> f64 {
+        match self {
+            Self::Counted => 1.0,
+            Self::Nominal => 0.5,
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -56,6 +70,12 @@ impl Cluster {
         let weight = cells.iter().sum();
         let cell_bits = entropy_bits(weight, cells[..used_cells].iter().copied());
         Self { cells, used_cells, weight, cell_bits, place_bits, members: vec![index] }
+    }
+
+    pub fn bits_per_value(clusters: &[Self]) -> f64 {
+        let [bits, weight] = [Self::bits, |cluster: &Self| cluster.weight]
+            .map(|of| clusters.iter().map(of).sum::<f64>());
+        bits / weight
     }
 
     fn bits(&self) -> f64 {
@@ -107,18 +127,21 @@ fn entropy_bits(total: f64, weights: impl Iterator<Item = f64>) -> f64 {
 
 /// Joins `classes`, which have weight, into at most [`MAX_SHAPES`] clusters, from the narrowest to the widest.
 pub(super) fn join(classes: Vec<Cluster>, weights: Weights) -> Vec<Cluster> {
-    let [all_bits, all_weight] = [Cluster::bits, |class: &Cluster| class.weight]
-        .map(|of| classes.iter().map(of).sum::<f64>());
+    let mean_bits = Cluster::bits_per_value(&classes);
     // The loss over the saving. Below 1 it is a bargain.
     let ratio = |a: &Cluster, b: &Cluster| {
         let (bits_per_value, model_bits) = match weights {
             Weights::Counted => (
-                all_bits / all_weight,
+                mean_bits,
                 SHAPE_BITS + binary_bits(a.members.len() as f64, b.members.len() as f64),
             ),
-            Weights::Nominal => ((a.bits() + b.bits()) / (a.weight + b.weight) + 0.02, 0.0),
+            Weights::Nominal => {
+                ((a.bits() + b.bits()) / (a.weight + b.weight) + NEGLIGIBLE_BITS, 0.0)
+            }
         };
-        let saving = SORTING_PRICE * bits_per_value * binary_bits(a.weight, b.weight) + model_bits;
+        let saving =
+            SORTING_PRICE * weights.haste() * bits_per_value * binary_bits(a.weight, b.weight)
+                + model_bits;
         (a.joint_cell_bits(b) - a.cell_bits - b.cell_bits) / saving
     };
     let mut clusters = pool_by_outline(classes);

@@ -1,11 +1,11 @@
 //! Models from the data: one pass counts each class's symbols.
 
-use super::centres::{CentreTable, Centres, best_centre_of_sample};
+use super::centres::{CentreTable, Centres, MOST_OFF_CENTRE, best_centre_of_sample};
 use super::cluster::Weights;
 use super::fixed::FixedModel;
-use super::leaves::Histogram;
-use crate::array::block::to_symbols;
-use crate::array::symbol::FIRST_ESCAPE;
+use super::tree::Histogram;
+use crate::array::block::Converter;
+use crate::array::symbol::{self, FIRST_ESCAPE};
 use crate::array::value::{Classes, Value};
 use crate::simd::{Kernel, ROW};
 use alloc::{vec, vec::Vec};
@@ -14,6 +14,9 @@ use alloc::{vec, vec::Vec};
 const PIECE: usize = 4096;
 /// A class with fewer values cannot pay for a centre of its own.
 const FEWEST_FOR_A_CENTRE: f64 = 16.0;
+/// Centres by class slow all values down. So the extra bits that they might save must be this share
+/// of all bits. They seldom save more than a part of them.
+const LEAST_SAVING: f64 = 0.03;
 /// The values that a centre is chosen from.
 const SAMPLE: usize = 127;
 
@@ -78,12 +81,12 @@ impl Counts {
         let table_of_class = tables_for(classes, class_count);
         let table_count = table_of_class.iter().flatten().count();
         let mut counters = vec![[[0u32; COPIES]; STRIDE]; table_count];
-        let (mut symbols, mut extras, mut residuals) = ([0; PIECE + ROW], Vec::new(), Vec::new());
+        let (mut symbols, mut converter) = ([0; PIECE + ROW], Converter::default());
         // Skipping pieces of an array of billions keeps the counters from overflowing.
         for start in (0..values.len()).step_by(PIECE * (1 + (values.len() >> 31))) {
             let range = start..values.len().min(start + PIECE);
             let (values, classes) = (&values[range.clone()], classes.slice(range));
-            to_symbols(kernel, values, classes, centres, &mut symbols, &mut extras, &mut residuals);
+            converter.find_symbols(kernel, values, classes, centres, &mut symbols);
             let symbols = &symbols[..values.len()];
             match classes {
                 Classes::None => add(&mut counters, symbols, symbols, |_| 0),
@@ -139,7 +142,8 @@ fn looks_off_centre(histogram: &Histogram) -> bool {
     let total: f64 = histogram.iter().sum();
     let [negative, positive] =
         [1, 2].map(|first| histogram[first..].iter().step_by(2).sum::<f64>());
-    let is_crowded = histogram[FIRST_ESCAPE.into()..].iter().any(|&weight| weight > 0.1 * total);
+    let is_crowded =
+        histogram[FIRST_ESCAPE.into()..].iter().any(|&weight| weight > 0.1 * total + 4.0);
     total >= FEWEST_FOR_A_CENTRE && (is_crowded || negative.max(positive) > 0.85 * total)
 }
 
@@ -158,13 +162,22 @@ fn own_centres<V: Value>(
         sample: Vec<i32>,
     }
     let mut samplers = Vec::from_iter((0..class_count).map(|_| None));
+    let (mut off_centre, mut all_bits, mut extra_bits) = (0, 0.0, 0.0);
     for (index, &class) in counts.classes.iter().enumerate() {
-        if looks_off_centre(&counts.histogram(index)) {
+        let histogram = counts.histogram(index);
+        let sum_of = |bits: fn(u8) -> u32| {
+            (0..=255)
+                .map(|symbol| histogram[usize::from(symbol)] * f64::from(bits(symbol)))
+                .sum::<f64>()
+        };
+        all_bits += sum_of(|symbol| u8::BITS - symbol.leading_zeros() + symbol::width(symbol));
+        if looks_off_centre(&histogram) {
+            (off_centre, extra_bits) = (off_centre + 1, extra_bits + sum_of(symbol::width));
             let stride = (counts.histograms[index].iter().sum::<u32>() / SAMPLE as u32) | 1;
             samplers[class] = Some(Sampler { stride, to_skip: 0, sample: Vec::new() });
         }
     }
-    if samplers.iter().any(Option::is_some) {
+    if off_centre > MOST_OFF_CENTRE || extra_bits > LEAST_SAVING * all_bits {
         for (place, &value) in values.iter().enumerate() {
             let Some(sampler) = &mut samplers[classes.get(place)] else { continue };
             if sampler.to_skip == 0 {

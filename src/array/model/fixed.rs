@@ -2,9 +2,14 @@
 
 use super::centres::{CentreTable, Centres};
 use super::cluster::{self, Cluster, Weights};
-use super::leaves::{self, Histogram};
+use super::tree::{self, Histogram, Prices};
+use crate::array::sequential::Steps;
 use crate::array::shape::Shape;
 use alloc::{vec, vec::Vec};
+
+/// The [`Prices`] of time, as shares of the bits of a value. Together they make arrays about 0.5% larger.
+const BRANCH_PRICE: f64 = 0.004;
+const CODED_BIT_PRICE: f64 = 0.006;
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct FixedModel {
@@ -13,6 +18,8 @@ pub struct FixedModel {
     pub shape_of_class: Vec<u8>,
     pub class_count: usize,
     centres: CentreTable,
+    /// The shapes again, for the sequential layout.
+    pub steps: Steps,
 }
 
 impl FixedModel {
@@ -23,7 +30,7 @@ impl FixedModel {
     ) -> Self {
         let class_count = shape_of_class.len();
         shape_of_class.resize(class_count.max(256), 0);
-        Self { shapes, shape_of_class, class_count, centres }
+        Self { steps: Steps::new(&shapes), shapes, shape_of_class, class_count, centres }
     }
 
     /// Builds the model for `class_count` classes, of which those in the rising list `known` have a
@@ -37,7 +44,8 @@ impl FixedModel {
     ) -> Self {
         let classes = (0..known.len()).map(|index| Cluster::of_class(index, &histogram(index)));
         let (mut shapes, mut chosen) = (Vec::new(), vec![None; class_count]);
-        for cluster in cluster::join(classes.collect(), weights) {
+        let clusters = cluster::join(classes.collect(), weights);
+        for cluster in &clusters {
             let mut sum = [0.0; 256];
             for &index in &cluster.members {
                 sum.iter_mut().zip(histogram(index)).for_each(|(sum, weight)| *sum += weight);
@@ -46,7 +54,16 @@ impl FixedModel {
             if weights == Weights::Nominal {
                 sum.iter_mut().for_each(|weight| *weight /= cluster.members.len() as f64);
             }
-            shapes.push(leaves::design(&sum));
+            let judged = if weights == Weights::Counted {
+                &clusters[..]
+            } else {
+                core::slice::from_ref(cluster)
+            };
+            let bits = Cluster::bits_per_value(judged) * weights.haste();
+            shapes.push(tree::design(
+                &sum,
+                Prices { branch: BRANCH_PRICE * bits, coded_bit: CODED_BIT_PRICE * bits },
+            ));
         }
         // An unknown class is taken to resemble the one before it, which is also the cheapest to save.
         let mut previous = chosen[known[0]];

@@ -3,10 +3,11 @@
 use super::centres::{CentreTable, best_centre};
 use super::cluster::Weights;
 use super::fixed::FixedModel;
-use super::leaves::Histogram;
 use super::math::{exp_minus, normal_tail};
+use super::tree::Histogram;
 use crate::Result;
 use crate::array::symbol::{self, BUCKET_STARTS};
+use crate::array::value::Classes;
 use crate::error::error;
 use crate::limits::{MAX_CLASSES, MAX_TABLE_VALUES};
 use alloc::vec::Vec;
@@ -123,7 +124,8 @@ pub(super) fn from_frequencies(tables: &[(i32, &[u32])]) -> Result<FixedModel> {
     let common = super::centres::best_centre_of_sample(&mut own_centres(0), 0);
     let centres = CentreTable::new(common, own_centres(common));
     let histogram = |class| {
-        let (mut histogram, centre) = ([0.0; 256], centres.centres().of(class));
+        let (mut histogram, centre) =
+            ([0.0; 256], centres.centres().of(Classes::U16(&[class as u16]), 0));
         for (value, weight) in points(class) {
             histogram[usize::from(symbol::from_residual(value.wrapping_sub(centre)).0)] +=
                 weight as f64;

@@ -5,9 +5,9 @@ mod cluster;
 mod fit;
 mod fixed;
 mod given;
-mod leaves;
 mod math;
 mod saved;
+mod tree;
 
 pub(super) use centres::{Centres, distance_bits};
 pub(super) use fixed::FixedModel;

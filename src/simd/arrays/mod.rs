@@ -74,13 +74,15 @@ steps! {
     /// Each byte's entry in `table`, whose first `16 * slices` entries cover all bytes of the row.
     fn look_up(row: &Row, table: &[u8; 256], slices: usize) -> Row;
     /// Fills `merged` in order: from `ones` where `mask` is set, and from `zeros` elsewhere.
-    fn merge(mask: u64, zeros: &Row, ones: &Row, merged: &mut Row);
+    fn merge(mask: &u64, zeros: &Row, ones: &Row, merged: &mut Row);
     /// [`merge`](Self::merge) with `zeros` all 0.
-    fn expand(mask: u64, ones: &Row, merged: &mut Row);
+    fn expand(mask: &u64, ones: &Row, merged: &mut Row);
     /// The inverse of [`merge`](Self::merge). The outputs' other bytes are left unspecified.
-    fn split(mask: u64, row: Row, zeros: &mut Row, ones: &mut Row);
+    fn split(mask: &u64, row: Row, zeros: &mut Row, ones: &mut Row);
     /// [`split`](Self::split) without `ones`.
-    fn keep_zeros(mask: u64, row: Row, zeros: &mut Row);
+    fn keep_zeros(mask: &u64, row: Row, zeros: &mut Row);
+    /// [`split`](Self::split) without `zeros`.
+    fn keep_ones(mask: &u64, row: Row, ones: &mut Row);
 }
 
 #[cfg(test)]
@@ -107,13 +109,14 @@ mod tests {
             assert_eq!(rows.shift_in(row, mask), from_fn(|i| row[i] << 1 | bit(i)));
             let side = |of| Vec::from_iter((0..ROW).filter(|&i| bit(i) == of).map(|i| row[i]));
             let [mut zeros, mut ones, mut kept, mut merged] = [[0xEE; ROW]; 4];
-            rows.split(mask, row, &mut zeros, &mut ones);
-            rows.keep_zeros(mask, row, &mut kept);
+            rows.split(&mask, row, &mut zeros, &mut ones);
+            rows.keep_zeros(&mask, row, &mut kept);
             assert!(zeros.starts_with(&side(0)) && kept.starts_with(&side(0)));
-            assert!(ones.starts_with(&side(1)));
-            rows.merge(mask, &zeros, &ones, &mut merged);
+            rows.keep_ones(&mask, row, &mut kept);
+            assert!(ones.starts_with(&side(1)) && kept.starts_with(&side(1)));
+            rows.merge(&mask, &zeros, &ones, &mut merged);
             assert_eq!(merged, row);
-            rows.expand(mask, &ones, &mut merged);
+            rows.expand(&mask, &ones, &mut merged);
             assert_eq!(merged, from_fn(|i| row[i] * bit(i)));
         }
     }

@@ -54,7 +54,7 @@ impl Portable {
     }
 
     #[inline(always)]
-    pub fn merge(self, mask: u64, zeros: &Row, ones: &Row, merged: &mut Row) {
+    pub fn merge(self, &mask: &u64, zeros: &Row, ones: &Row, merged: &mut Row) {
         let mut ones_taken = 0;
         for (place, byte) in merged.iter_mut().enumerate() {
             let bit = (mask >> place & 1) as usize;
@@ -65,7 +65,7 @@ impl Portable {
     }
 
     #[inline(always)]
-    pub fn expand(self, mut mask: u64, ones: &Row, merged: &mut Row) {
+    pub fn expand(self, &(mut mask): &u64, ones: &Row, merged: &mut Row) {
         *merged = [0; ROW];
         for &byte in &ones[..mask.count_ones() as usize] {
             merged[mask.trailing_zeros() as usize % ROW] = byte;
@@ -75,7 +75,7 @@ impl Portable {
 
     // Each byte is written to both sides, and the next one overwrites it on the wrong side.
     #[inline(always)]
-    pub fn split(self, mask: u64, row: Row, zeros: &mut Row, ones: &mut Row) {
+    pub fn split(self, &mask: &u64, row: Row, zeros: &mut Row, ones: &mut Row) {
         let mut ones_written = 0;
         for (place, byte) in row.into_iter().enumerate() {
             (ones[ones_written % ROW], zeros[(place - ones_written) % ROW]) = (byte, byte);
@@ -84,11 +84,15 @@ impl Portable {
     }
 
     #[inline(always)]
-    pub fn keep_zeros(self, mask: u64, row: Row, zeros: &mut Row) {
-        let mut kept = !mask;
-        for byte in &mut zeros[..kept.count_ones() as usize] {
-            *byte = row[kept.trailing_zeros() as usize % ROW];
-            kept &= kept.wrapping_sub(1);
+    pub fn keep_zeros(self, mask: &u64, row: Row, zeros: &mut Row) {
+        self.keep_ones(&!mask, row, zeros);
+    }
+
+    #[inline(always)]
+    pub fn keep_ones(self, &(mut mask): &u64, row: Row, ones: &mut Row) {
+        for byte in &mut ones[..mask.count_ones() as usize] {
+            *byte = row[mask.trailing_zeros() as usize % ROW];
+            mask &= mask.wrapping_sub(1);
         }
     }
 }

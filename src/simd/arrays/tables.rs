@@ -24,15 +24,35 @@ pub(super) static MERGE: [Shuffles; 2] = {
     [Shuffles(low), Shuffles(high)]
 };
 
-/// Packs those of eight bytes whose bit is clear into the low half, and the others into the high.
-pub(super) static SPLIT: Shuffles = {
+/// The shuffle that splits 16 bytes puts the ones at the front, and the zeros at the back in reverse.
+/// If the low byte of the mask has `n` ones, the places of the low eight bytes are the first `n` and
+/// the last `8 - n`. This table has those, with zeros in the gap of eight between them.
+pub(super) static SPLIT_LOW: Shuffles = {
     let mut table = [[0; 16]; 256];
     let mut index: usize = 0;
     while index < 256 * 8 {
         let (mask, place) = (index / 8, index % 8);
-        let ones = (mask & ((1 << place) - 1)).count_ones() as usize;
-        table[mask][if mask >> place & 1 == 1 { 8 + ones } else { place - ones }] = place as u8;
+        table[mask][split_place(mask, place, 16)] = place as u8;
         index += 1;
     }
     Shuffles(table)
 };
+
+/// The high eight bytes fill that gap. Their entry stands at `16 * mask + 8` with eight zeros on either
+/// side, so a load from `n` bytes before it has them in place.
+pub(super) static SPLIT_HIGH: [u8; 257 * 16] = {
+    let mut table = [0; 257 * 16];
+    let mut index: usize = 0;
+    while index < 256 * 8 {
+        let (mask, place) = (index / 8, index % 8);
+        table[16 * mask + 8 + split_place(mask, place, 8)] = 8 + place as u8;
+        index += 1;
+    }
+    table
+};
+
+/// Where the byte at `place` goes among `len`: ones count from the front, and zeros from the back.
+const fn split_place(mask: usize, place: usize, len: usize) -> usize {
+    let ones = (mask & ((1 << place) - 1)).count_ones() as usize;
+    if mask >> place & 1 == 1 { ones } else { len - 1 - (place - ones) }
+}

@@ -2,7 +2,7 @@
 //! proves that these instructions may run.
 
 use super::Row;
-use super::tables::{MERGE, SPLIT, Shuffles};
+use super::tables::{MERGE, SPLIT_HIGH, SPLIT_LOW};
 use core::arch::x86_64::*;
 use core::mem::transmute;
 
@@ -23,17 +23,12 @@ fn quarters(row: Row) -> [__m128i; 4] {
     unsafe { transmute(row) }
 }
 
-/// The entry for byte number `byte` of `mask`.
+/// Byte number `index` of `mask`. Loading it from memory is one instruction, where shifting and
+/// masking a register takes up to three, and these loops are bound by their number of instructions.
 #[inline(always)]
-fn entry(table: &Shuffles, mask: u64, byte: usize) -> __m128i {
-    // SAFETY: any 16 bytes are a vector.
-    unsafe { transmute(table.0[usize::from((mask >> (8 * byte)) as u8)]) }
-}
-
-/// The number of ones in the first `place` bits, which is at most `place`.
-#[inline(always)]
-fn ones_before(mask: u64, place: usize) -> usize {
-    mask.unbounded_shl(64 - place as u32).count_ones() as usize
+fn byte_of(mask: &u64, index: usize) -> usize {
+    // SAFETY: the byte lies inside `mask`. The load is volatile only so that it stays a load.
+    unsafe { core::ptr::from_ref(mask).cast::<u8>().add(index % 8).read_volatile() }.into()
 }
 
 impl Avx2 {
@@ -110,7 +105,7 @@ impl Avx2 {
         // SAFETY: `self` proves AVX2, 16 bytes are a vector, and two wide vectors are 64 bytes.
         unsafe {
             let mut entries = [_mm256_setzero_si256(); 2];
-            for &slice in table.as_chunks().0.iter().take(slices) {
+            for &slice in &table.as_chunks().0[..slices] {
                 let slice = _mm256_broadcastsi128_si256(transmute::<[u8; 16], __m128i>(slice));
                 for (keys, entries) in keys.iter_mut().zip(&mut entries) {
                     // Adding 0x70 sets the top bit of each key above 15, which then gives a zero.
@@ -123,64 +118,104 @@ impl Avx2 {
         }
     }
 
-    /// Merges 16 bytes at a time. Without `zeros`, the shuffle of the ones leaves 0 in their place.
+    /// The shuffle that merges quarter number `quarter` of a row.
     #[inline(always)]
-    fn merge_quarters(self, mask: u64, zeros: Option<&Row>, ones: &Row, merged: &mut Row) {
-        for (quarter, merged) in merged.as_chunks_mut::<16>().0.iter_mut().enumerate() {
-            let (place, ones_taken) = (16 * quarter, ones_before(mask, 16 * quarter));
-            // SAFETY: `self` proves AVX2. Each load starts at most `place` ≤ 48 bytes into its row.
+    fn merge_places(self, mask: &u64, quarter: usize) -> __m128i {
+        let [low, high] = [0, 1].map(|half| &MERGE[half].0[byte_of(mask, 2 * quarter + half)]);
+        // SAFETY: `self` proves AVX2, and any 16 bytes are a vector.
+        unsafe {
+            _mm_add_epi8(
+                transmute::<[u8; 16], __m128i>(*low),
+                transmute::<[u8; 16], __m128i>(*high),
+            )
+        }
+    }
+
+    /// Merges two quarters at a time. Without `zeros`, the shuffle of the ones leaves 0 in their place.
+    #[inline(always)]
+    fn merge_halves(self, mask: &u64, zeros: Option<&Row>, ones: &Row, merged: &mut Row) {
+        let [low, high] = [0, 1].map(|half| (*mask >> (32 * half)) as u32);
+        let middle = low.count_ones() as usize;
+        for (half, merged) in merged.as_chunks_mut::<32>().0.iter_mut().enumerate() {
+            let first = half * middle;
+            let second = first + ([low, high][half] << 16).count_ones() as usize;
+            // SAFETY: `self` proves AVX2. `first` and `second` count the ones before their quarter, so
+            // each load of 16 bytes starts no further into its row than that quarter does.
             unsafe {
-                let low = entry(&MERGE[0], mask, 2 * quarter);
-                let places = _mm_add_epi8(low, entry(&MERGE[1], mask, 2 * quarter + 1));
-                let ones = _mm_loadu_si128(ones.as_ptr().add(ones_taken).cast());
-                let mut bytes = _mm_shuffle_epi8(ones, places);
-                if let Some(zeros) = zeros {
-                    let zeros = _mm_loadu_si128(zeros.as_ptr().add(place - ones_taken).cast());
-                    let places = _mm_xor_si128(places, _mm_set1_epi8(-1));
-                    bytes = _mm_or_si128(bytes, _mm_shuffle_epi8(zeros, places));
+                let places = _mm256_set_m128i(
+                    self.merge_places(mask, 2 * half + 1),
+                    self.merge_places(mask, 2 * half),
+                );
+                let ones = _mm256_loadu2_m128i(
+                    ones.as_ptr().add(second).cast(),
+                    ones.as_ptr().add(first).cast(),
+                );
+                let mut bytes = _mm256_shuffle_epi8(ones, places);
+                if let Some(zeros) = zeros.map(|zeros| zeros.as_ptr()) {
+                    let zeros = _mm256_loadu2_m128i(
+                        zeros.add(32 * half + 16 - second).cast(),
+                        zeros.add(32 * half - first).cast(),
+                    );
+                    let places = _mm256_xor_si256(places, _mm256_set1_epi8(-1));
+                    bytes = _mm256_or_si256(bytes, _mm256_shuffle_epi8(zeros, places));
                 }
-                *merged = transmute::<__m128i, [u8; 16]>(bytes);
+                *merged = transmute::<__m256i, [u8; 32]>(bytes);
             }
         }
     }
 
     #[inline(always)]
-    pub fn merge(self, mask: u64, zeros: &Row, ones: &Row, merged: &mut Row) {
-        self.merge_quarters(mask, Some(zeros), ones, merged);
+    pub fn merge(self, mask: &u64, zeros: &Row, ones: &Row, merged: &mut Row) {
+        self.merge_halves(mask, Some(zeros), ones, merged);
     }
 
     #[inline(always)]
-    pub fn expand(self, mask: u64, ones: &Row, merged: &mut Row) {
-        self.merge_quarters(mask, None, ones, merged);
+    pub fn expand(self, mask: &u64, ones: &Row, merged: &mut Row) {
+        self.merge_halves(mask, None, ones, merged);
     }
 
-    /// Splits eight bytes at a time. Each store's unused bytes are overwritten by the next.
+    /// Splits 16 bytes at a time. Each store's unused bytes are overwritten by the next.
     #[inline(always)]
-    fn split_eighths(self, mask: u64, row: Row, zeros: &mut Row, mut ones: Option<&mut Row>) {
-        let row = quarters(row);
-        for eighth in 0..8 {
-            let (place, ones_written) = (8 * eighth, ones_before(mask, 8 * eighth));
-            // SAFETY: `self` proves AVX2. Each store starts at most `place` ≤ 56 bytes into its row.
+    fn split_quarters(self, mask: &u64, row: Row, sides: [Option<&mut Row>; 2]) {
+        let [mut zeros, mut ones] = sides.map(|side| side.map(|side| side.as_mut_ptr()));
+        for (quarter, bytes) in quarters(row).into_iter().enumerate() {
+            let [low, high] = [0, 1].map(|half| byte_of(mask, 2 * quarter + half));
+            let low_ones = low.count_ones() as usize;
+            let count = low_ones + high.count_ones() as usize;
+            // SAFETY: `self` proves AVX2. `low_ones` is at most 8, so the load lies inside the table.
+            // Each side has moved by at most 16 for each earlier quarter, so 16 more lie inside its row.
             unsafe {
-                let bytes = row[eighth / 2];
-                let bytes = if eighth % 2 == 0 { bytes } else { _mm_unpackhi_epi64(bytes, bytes) };
-                let sides = _mm_shuffle_epi8(bytes, entry(&SPLIT, mask, eighth));
-                let [low, high] = transmute::<__m128i, [f64; 2]>(sides);
-                zeros.as_mut_ptr().add(place - ones_written).cast::<f64>().write_unaligned(low);
+                let high_places =
+                    _mm_loadu_si128(SPLIT_HIGH.as_ptr().add(16 * high + 8 - low_ones).cast());
+                let places =
+                    _mm_or_si128(transmute::<[u8; 16], __m128i>(SPLIT_LOW.0[low]), high_places);
+                let sorted = _mm_shuffle_epi8(bytes, places);
                 if let Some(ones) = &mut ones {
-                    ones.as_mut_ptr().add(ones_written).cast::<f64>().write_unaligned(high);
+                    _mm_storeu_si128(ones.cast(), sorted);
+                    *ones = ones.add(count);
+                }
+                if let Some(zeros) = &mut zeros {
+                    let backwards =
+                        _mm_set_epi8(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+                    _mm_storeu_si128(zeros.cast(), _mm_shuffle_epi8(sorted, backwards));
+                    *zeros = zeros.add(16 - count);
                 }
             }
         }
     }
 
     #[inline(always)]
-    pub fn split(self, mask: u64, row: Row, zeros: &mut Row, ones: &mut Row) {
-        self.split_eighths(mask, row, zeros, Some(ones));
+    pub fn split(self, mask: &u64, row: Row, zeros: &mut Row, ones: &mut Row) {
+        self.split_quarters(mask, row, [Some(zeros), Some(ones)]);
     }
 
     #[inline(always)]
-    pub fn keep_zeros(self, mask: u64, row: Row, zeros: &mut Row) {
-        self.split_eighths(mask, row, zeros, None);
+    pub fn keep_zeros(self, mask: &u64, row: Row, zeros: &mut Row) {
+        self.split_quarters(mask, row, [Some(zeros), None]);
+    }
+
+    #[inline(always)]
+    pub fn keep_ones(self, mask: &u64, row: Row, ones: &mut Row) {
+        self.split_quarters(mask, row, [None, Some(ones)]);
     }
 }
