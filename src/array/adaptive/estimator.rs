@@ -62,7 +62,8 @@ impl Estimator {
             .max(halvings(self.zeros + self.ones, MOST_WEIGHT));
         (self.zeros, self.ones) = (self.zeros >> shift, self.ones >> shift);
         let longest = if self.route == Route::RAW { LONGEST_RAW } else { LONGEST_CODED };
-        self.batch_len = (self.batch_len << u16::from(bins == self.batch_len.into())).min(longest);
+        self.batch_len =
+            (self.batch_len << u16::from(bins == usize::from(self.batch_len))).min(longest);
     }
 
     /// Takes in a bin of the sequential layout.
