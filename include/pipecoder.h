@@ -4,8 +4,8 @@
 // A function that returns int gives a negative PIPECODER_* code on failure. A NULL pointer is such
 // a failure, unless its count is 0 or the function gives NULL a meaning. Any other pointer must be
 // valid for its count, and what one call writes must not overlap its other arguments.
-// Threads do not survive a fork: in the child, a coder with workers gives PIPECODER_INTERNAL, and can
-// be freed.
+// Threads do not survive a fork: in the child, a coder with workers gives PIPECODER_INTERNAL, and
+// can be freed.
 //
 // pipecoder_inline.h has faster calls for single bins.
 
@@ -95,8 +95,8 @@ typedef struct pipecoder_decoder pipecoder_decoder;
 // Takes bins: an encoder, a cost counter or a recorder. One thread at a time may use it.
 typedef struct pipecoder_encoder pipecoder_encoder;
 
-// A distribution of integers for each class. Every value can be coded under every model; an unlikely
-// one just costs more. Threads may share one.
+// A distribution of integers for each class. Every value can be coded under every model; an
+// unlikely one just costs more. Threads may share one.
 typedef struct pipecoder_model pipecoder_model;
 
 // PIPE's codes and multiplexer. Threads may share one, and it may be freed while coders that were
@@ -145,10 +145,9 @@ int pipecoder_preset_set_mux(struct pipecoder_preset *preset,
                              uint32_t threshold,
                              uint32_t ring);
 
-// Gives a preset's chunks a ring that turns once in `period` bins, as "stream" has. No chunk then stays
-// open for more than three periods. It replaces a ring of slots.
-int pipecoder_preset_set_bin_ring(struct pipecoder_preset *preset,
-                                  uint32_t period);
+// Gives a preset's chunks a ring that turns once in `period` bins, as "stream" has. No chunk then
+// stays open for more than three periods. It replaces a ring of slots.
+int pipecoder_preset_set_bin_ring(struct pipecoder_preset *preset, uint32_t period);
 
 // Frees a preset, or does nothing with NULL.
 void pipecoder_preset_free(struct pipecoder_preset *preset);
@@ -208,9 +207,10 @@ void pipecoder_encoder_free(struct pipecoder_encoder *encoder);
 // expected length and goes back to zero; a recorder stores 0.
 int pipecoder_encoder_finish(struct pipecoder_encoder *encoder, size_t *size);
 
-// Gives the output all bytes that are ready, without ending the segment or changing its bytes. With
-// the preset "stream", a decoder can then decode all but the latest bins. Unless `size` is NULL, it
-// gets the number of final bytes since the last reset, which for a counter or recorder is 0.
+// Gives the output all bytes that are ready, without ending the segment or changing its bytes.
+// With the preset "stream", a decoder can then decode all but the latest bins. Unless `size` is
+// NULL, it gets the number of final bytes since the last reset, which for a counter or recorder is
+// 0.
 int pipecoder_encoder_send_ready(struct pipecoder_encoder *encoder, uint64_t *size);
 
 // Frees the memory that a PIPE encoder keeps from earlier segments. It changes no bytes.
@@ -229,8 +229,8 @@ int pipecoder_encode_bypass(struct pipecoder_encoder *encoder, int bin);
 // Codes the low `count` bits of `bits`, up to 32, as bypass bins, the highest first.
 int pipecoder_encode_bypass_bits(struct pipecoder_encoder *encoder, uint32_t bits, uint32_t count);
 
-// Codes a truncated unary prefix: `count` bypass bins equal to `bin`, and then the other bin unless
-// `count` is `most`. A count above `most` is refused.
+// Codes a truncated unary prefix: `count` bypass bins equal to `bin`, and then the other bin
+// unless `count` is `most`. A count above `most` is refused.
 int pipecoder_encode_bypass_run(struct pipecoder_encoder *encoder,
                                 int bin,
                                 uint32_t count,
@@ -355,7 +355,8 @@ int pipecoder_model_laplace(const double *scales,
                             size_t class_count,
                             struct pipecoder_model **model);
 
-// Makes a model with a class for each scale, in which the integer v has the weight exp(-|v| / scale).
+// Makes a model with a class for each scale, in which the integer v has the weight exp(-|v| /
+// scale).
 int pipecoder_model_two_sided_geometric(const double *scales,
                                         size_t class_count,
                                         struct pipecoder_model **model);
@@ -368,8 +369,8 @@ int pipecoder_model_from_frequencies(const uint32_t *frequencies,
                                      size_t class_count,
                                      struct pipecoder_model **model);
 
-// Makes a model from CompressAI's tables. `cdfs` has a row of `row_length` entries for each class, of
-// which the first `lengths[c]` count.
+// Makes a model from CompressAI's tables. `cdfs` has a row of `row_length` entries for each class,
+// of which the first `lengths[c]` count.
 int pipecoder_model_from_cdfs(const int32_t *cdfs,
                               size_t row_length,
                               const int32_t *lengths,
@@ -458,8 +459,9 @@ int pipecoder_array_decode(const uint8_t *data,
                            const struct pipecoder_model *model,
                            size_t *used);
 
-// Makes an encoder of arrays, with PIPECODER_BLOCKS or PIPECODER_SEQUENTIAL. A call on a large array
-// uses up to `threads` threads, or with 0 one for each core. The bytes are the same for any number.
+// Makes an encoder of arrays, with PIPECODER_BLOCKS or PIPECODER_SEQUENTIAL. A call on a large
+// array uses up to `threads` threads, or with 0 one for each core. The bytes are the same for any
+// number.
 int pipecoder_array_encoder_new(int layout,
                                 uint32_t threads,
                                 struct pipecoder_array_encoder **encoder);
@@ -473,8 +475,8 @@ int pipecoder_array_encoder_encode(struct pipecoder_array_encoder *encoder,
                                    size_t count,
                                    const struct pipecoder_model *model);
 
-// Ends the segment, and stores where its bytes are and their number. They belong to the encoder, and
-// last until its next finish or until it is freed. The next array starts a new segment.
+// Ends the segment, and stores where its bytes are and their number. They belong to the encoder,
+// and last until its next finish or until it is freed. The next array starts a new segment.
 int pipecoder_array_encoder_finish(struct pipecoder_array_encoder *encoder,
                                    const uint8_t **data,
                                    size_t *size);
@@ -485,8 +487,8 @@ int pipecoder_array_encoder_reset(struct pipecoder_array_encoder *encoder);
 // Frees an encoder of arrays, or does nothing with NULL.
 void pipecoder_array_encoder_free(struct pipecoder_array_encoder *encoder);
 
-// Makes a decoder of the array segments at the start of `data`, which must last until the decoder is
-// reset or freed. It finds the layout in the bytes. `threads` is as for the encoder.
+// Makes a decoder of the array segments at the start of `data`, which must last until the decoder
+// is reset or freed. It finds the layout in the bytes. `threads` is as for the encoder.
 int pipecoder_array_decoder_new(const uint8_t *data,
                                 size_t size,
                                 uint32_t threads,
@@ -497,8 +499,8 @@ int pipecoder_array_decoder_reset(struct pipecoder_array_decoder *decoder,
                                   const uint8_t *data,
                                   size_t size);
 
-// Decodes the segment's next `count` values, given the encoder's classes and model. An error in the
-// data stays until a reset. A segment has no checksum, so damage can also give other values.
+// Decodes the segment's next `count` values, given the encoder's classes and model. An error in
+// the data stays until a reset. A segment has no checksum, so damage can also give other values.
 int pipecoder_array_decoder_decode(struct pipecoder_array_decoder *decoder,
                                    void *values,
                                    int value_type,

@@ -1,11 +1,12 @@
 // pipecoder's inline calls: bins coded in the caller's own code. MIT OR Apache-2.0.
 //
-// A function call costs about as much as a PIPE bin, so these calls enter the library only to refill
-// a coder or to hand over a block of bins. They write the same bytes as the calls of pipecoder.h, and
-// mix freely with them. They work on the M coder, counters and recorders too, at a call for each bin.
+// A function call costs about as much as a PIPE bin, so these calls enter the library only to
+// refill a coder or to hand over a block of bins. They write the same bytes as the calls of
+// pipecoder.h, and mix freely with them. They work on the M coder, counters and recorders too, at a
+// call for each bin.
 //
-// None of them returns an error, and none accepts NULL. After an invalid context, or a count above 32,
-// the bins are arbitrary and every finish gives PIPECODER_INVALID_ARGUMENT until a reset.
+// None of them returns an error, and none accepts NULL. After an invalid context, or a count above
+// 32, the bins are arbitrary and every finish gives PIPECODER_INVALID_ARGUMENT until a reset.
 //
 // This is C99 and C++. Define PIPECODER_PLAIN_C to keep it from using any compiler extension.
 
@@ -69,7 +70,8 @@ uint32_t pipecoder_v1_read_bypass_run(pipecoder_reader *reader, int bin, uint32_
 pipecoder_writer *pipecoder_v1_writer(pipecoder_encoder *encoder);
 void pipecoder_v1_write(pipecoder_writer *writer, uint8_t *context, int bin);
 void pipecoder_v1_write_bypass_bits(pipecoder_writer *writer, uint32_t bits, uint32_t count);
-void pipecoder_v1_write_bypass_run(pipecoder_writer *writer, int bin, uint32_t count, uint32_t most);
+void pipecoder_v1_write_bypass_run(pipecoder_writer *writer, int bin, uint32_t count,
+                                   uint32_t most);
 void pipecoder_v1_write_terminate(pipecoder_writer *writer, int bin);
 
 // Takes a coder's next bin, and returns 1 if it is the LPS.
@@ -80,18 +82,23 @@ PIPECODER_INLINE size_t pipecoder_private_take(pipecoder_reader *reader, size_t 
     return (size_t)(queue & 1);
 }
 
-// The word that follows a context. No predictor can foresee an LPS, so this must not be a branch,
-// which is what compilers make of `?:` here. An index is safe from that, but its load has to wait for
-// the bin. A conditional move lets both successors load beforehand.
-PIPECODER_INLINE unsigned pipecoder_private_successor(const pipecoder_reader *reader, size_t byte,
-                                                      size_t is_lps) {
+// `bit ? one : zero`. No predictor can foresee a bin, so this must not be a branch, which is what
+// compilers make of that expression.
+PIPECODER_INLINE size_t pipecoder_private_select(size_t bit, size_t one, size_t zero) {
 #if PIPECODER_GNU_C && defined(__x86_64__)
-    unsigned word = reader->successors[byte][0], after_lps = reader->successors[byte][1];
-    __asm__("test %1, %1\n\tcmovnz {%2, %0|%0, %2}" : "+r"(word) : "r"(is_lps), "r"(after_lps) : "cc");
-    return word;
+    __asm__("test %1, %1\n\tcmovnz {%2, %0|%0, %2}" : "+r"(zero) : "r"(bit), "r"(one) : "cc");
+    return zero;
 #else
-    return reader->successors[byte][is_lps];
+    return zero ^ ((zero ^ one) & (0 - bit));
 #endif
+}
+
+// The word that follows a context. Both load before the bin is known, where an index by the bin
+// would have to wait for it.
+PIPECODER_INLINE size_t pipecoder_private_successor(const pipecoder_reader *reader, size_t byte,
+                                                    size_t is_lps) {
+    return pipecoder_private_select(is_lps, reader->successors[byte][1],
+                                    reader->successors[byte][0]);
 }
 
 // The number of 0 bits below the lowest 1, which must exist.
@@ -107,10 +114,13 @@ PIPECODER_INLINE uint32_t pipecoder_private_trailing_zeros(uint64_t bits) {
 
 // The low 16 bits in reverse order.
 PIPECODER_INLINE uint32_t pipecoder_private_reverse(uint64_t bits) {
-    // Each level counts through two more bits of the index, whose weights are mirrored in the entry.
+    // Each level counts through two more bits of the index, whose weights are mirrored in the
+    // entry.
 #define PIPECODER_4(n) n, n + 128, n + 64, n + 192
-#define PIPECODER_16(n) PIPECODER_4(n), PIPECODER_4(n + 32), PIPECODER_4(n + 16), PIPECODER_4(n + 48)
-#define PIPECODER_64(n) PIPECODER_16(n), PIPECODER_16(n + 8), PIPECODER_16(n + 4), PIPECODER_16(n + 12)
+#define PIPECODER_16(n) \
+    PIPECODER_4(n), PIPECODER_4(n + 32), PIPECODER_4(n + 16), PIPECODER_4(n + 48)
+#define PIPECODER_64(n) \
+    PIPECODER_16(n), PIPECODER_16(n + 8), PIPECODER_16(n + 4), PIPECODER_16(n + 12)
     static const uint8_t reversed[256] = {PIPECODER_64(0), PIPECODER_64(2), PIPECODER_64(1),
                                           PIPECODER_64(3)};
 #undef PIPECODER_4
@@ -132,8 +142,8 @@ PIPECODER_INLINE void pipecoder_private_spread(uint8_t *symbols, uint32_t bits) 
 
 // ---- Reading ----
 
-// The decoder's reader, or NULL for NULL. It lasts until the decoder is finished, reset or freed, so
-// fetch it anew for each segment.
+// The decoder's reader, or NULL for NULL. It lasts until the decoder is finished, reset or freed,
+// so fetch it anew for each segment.
 PIPECODER_INLINE pipecoder_reader *pipecoder_decoder_reader(pipecoder_decoder *decoder) {
     return pipecoder_v1_reader(decoder);
 }
@@ -159,6 +169,20 @@ PIPECODER_INLINE int pipecoder_read_word(pipecoder_reader *reader, uint16_t *con
     return (int)((word ^ is_lps) & 1);
 }
 
+// As `is_present && pipecoder_read_word(reader, context)`, but with no branch to mispredict: it
+// does the work of a bin either way. `context` must point to a word even if there is no bin.
+PIPECODER_INLINE int pipecoder_read_word_if(pipecoder_reader *reader, uint16_t *context,
+                                            int is_present) {
+    size_t word = *context, coder = word >> 8, count = is_present != 0;
+    uint64_t queue = reader->queues[coder];
+    // Only a shift by one can lose the marker.
+    if (PIPECODER_RARELY(queue >> count == 0)) queue = pipecoder_v1_refill(reader, coder);
+    reader->queues[coder] = queue >> count;
+    size_t next = pipecoder_private_successor(reader, word & 255, (size_t)(queue & 1));
+    *context = (uint16_t)pipecoder_private_select(count, next, word);
+    return (int)((word ^ queue) & count);
+}
+
 // Returns the next bypass bin.
 PIPECODER_INLINE int pipecoder_read_bypass(pipecoder_reader *reader) {
     return (int)pipecoder_private_take(reader, 0);
@@ -177,9 +201,10 @@ PIPECODER_INLINE uint32_t pipecoder_read_bypass_bits(pipecoder_reader *reader, u
     return pipecoder_private_reverse(queue) >> (16 - count);
 }
 
-// Reads a truncated unary prefix: it counts bypass bins equal to `bin`, and takes the other bin that
-// ends them. At a count of `most` it stops, and takes no further bin.
-PIPECODER_INLINE uint32_t pipecoder_read_bypass_run(pipecoder_reader *reader, int bin, uint32_t most) {
+// Reads a truncated unary prefix: it counts bypass bins equal to `bin`, and takes the other bin
+// that ends them. At a count of `most` it stops, and takes no further bin.
+PIPECODER_INLINE uint32_t pipecoder_read_bypass_run(pipecoder_reader *reader, int bin,
+                                                    uint32_t most) {
     uint64_t queue = reader->queues[0];
     // A run that reaches the marker has not ended in this queue. It then shifts the marker out.
     uint32_t count = pipecoder_private_trailing_zeros((bin ? ~queue : queue) | UINT64_C(1) << 63);
@@ -200,8 +225,8 @@ PIPECODER_INLINE int pipecoder_read_terminate(pipecoder_reader *reader) {
 
 // ---- Writing. A bin is 1 unless it is 0. ----
 
-// The encoder's writer, or NULL for NULL. It lasts until the encoder is finished, reset or freed, so
-// fetch it anew for each segment.
+// The encoder's writer, or NULL for NULL. It lasts until the encoder is finished, reset or freed,
+// so fetch it anew for each segment.
 PIPECODER_INLINE pipecoder_writer *pipecoder_encoder_writer(pipecoder_encoder *encoder) {
     return pipecoder_v1_writer(encoder);
 }
@@ -275,7 +300,7 @@ PIPECODER_INLINE void pipecoder_write_terminate(pipecoder_writer *writer, int bi
 }
 
 #ifdef __cplusplus
-}  // extern "C"
+} // extern "C"
 #endif
 
-#endif  // PIPECODER_INLINE_H
+#endif // PIPECODER_INLINE_H

@@ -9,8 +9,8 @@ use crate::limits::MAX_CLASSES;
 use crate::{Error, ErrorKind, Result};
 use core::ffi::{c_int, c_void};
 
-/// A distribution of integers for each class. Every value can be coded under every model; an unlikely
-/// one just costs more. Threads may share one.
+/// A distribution of integers for each class. Every value can be coded under every model; an
+/// unlikely one just costs more. Threads may share one.
 pub struct pipecoder_model(pub(super) Model);
 
 /// Turns scales into classes. Threads may share one.
@@ -40,7 +40,8 @@ pub extern "C" fn pipecoder_model_laplace(
     create(model, || Model::laplace(scales.items(class_count)?))
 }
 
-/// Makes a model with a class for each scale, in which the integer v has the weight exp(-|v| / scale).
+/// Makes a model with a class for each scale, in which the integer v has the weight exp(-|v| /
+/// scale).
 #[unsafe(no_mangle)]
 pub extern "C" fn pipecoder_model_two_sided_geometric(
     scales: In<f64>,
@@ -77,8 +78,8 @@ pub extern "C" fn pipecoder_model_from_frequencies(
     })
 }
 
-/// Makes a model from CompressAI's tables. `cdfs` has a row of `row_length` entries for each class, of
-/// which the first `lengths[c]` count.
+/// Makes a model from CompressAI's tables. `cdfs` has a row of `row_length` entries for each class,
+/// of which the first `lengths[c]` count.
 #[unsafe(no_mangle)]
 pub extern "C" fn pipecoder_model_from_cdfs(
     cdfs: In<i32>,

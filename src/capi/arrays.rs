@@ -81,8 +81,9 @@ pub extern "C" fn pipecoder_array_decode(
     })
 }
 
-/// Makes an encoder of arrays, with PIPECODER_BLOCKS or PIPECODER_SEQUENTIAL. A call on a large array
-/// uses up to `threads` threads, or with 0 one for each core. The bytes are the same for any number.
+/// Makes an encoder of arrays, with PIPECODER_BLOCKS or PIPECODER_SEQUENTIAL. A call on a large
+/// array uses up to `threads` threads, or with 0 one for each core. The bytes are the same for any
+/// number.
 #[unsafe(no_mangle)]
 pub extern "C" fn pipecoder_array_encoder_new(
     layout: c_int,
@@ -119,8 +120,8 @@ pub extern "C" fn pipecoder_array_encoder_encode(
     })
 }
 
-/// Ends the segment, and stores where its bytes are and their number. They belong to the encoder, and
-/// last until its next finish or until it is freed. The next array starts a new segment.
+/// Ends the segment, and stores where its bytes are and their number. They belong to the encoder,
+/// and last until its next finish or until it is freed. The next array starts a new segment.
 #[unsafe(no_mangle)]
 pub extern "C" fn pipecoder_array_encoder_finish(
     encoder: Option<&mut pipecoder_array_encoder>,
@@ -153,8 +154,8 @@ pub extern "C" fn pipecoder_array_encoder_free(encoder: Option<Box<pipecoder_arr
     drop(encoder);
 }
 
-/// Makes a decoder of the array segments at the start of `data`, which must last until the decoder is
-/// reset or freed. It finds the layout in the bytes. `threads` is as for the encoder.
+/// Makes a decoder of the array segments at the start of `data`, which must last until the decoder
+/// is reset or freed. It finds the layout in the bytes. `threads` is as for the encoder.
 #[unsafe(no_mangle)]
 pub extern "C" fn pipecoder_array_decoder_new(
     data: In<u8>,
@@ -185,8 +186,8 @@ pub extern "C" fn pipecoder_array_decoder_reset(
     })
 }
 
-/// Decodes the segment's next `count` values, given the encoder's classes and model. An error in the
-/// data stays until a reset. A segment has no checksum, so damage can also give other values.
+/// Decodes the segment's next `count` values, given the encoder's classes and model. An error in
+/// the data stays until a reset. A segment has no checksum, so damage can also give other values.
 #[unsafe(no_mangle)]
 pub extern "C" fn pipecoder_array_decoder_decode(
     decoder: Option<&mut pipecoder_array_decoder>,

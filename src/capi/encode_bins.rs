@@ -122,8 +122,8 @@ pub extern "C" fn pipecoder_encode_bypass_bits(
     status(|| encoder.ok_or(NULL)?.encode_bypass_bits(bits, count))
 }
 
-/// Codes a truncated unary prefix: `count` bypass bins equal to `bin`, and then the other bin unless
-/// `count` is `most`. A count above `most` is refused.
+/// Codes a truncated unary prefix: `count` bypass bins equal to `bin`, and then the other bin
+/// unless `count` is `most`. A count above `most` is refused.
 #[unsafe(no_mangle)]
 pub extern "C" fn pipecoder_encode_bypass_run(
     encoder: Option<&mut pipecoder_encoder>,

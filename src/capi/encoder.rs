@@ -183,9 +183,10 @@ pub extern "C" fn pipecoder_encoder_finish(
     })
 }
 
-/// Gives the output all bytes that are ready, without ending the segment or changing its bytes. With
-/// the preset "stream", a decoder can then decode all but the latest bins. Unless `size` is NULL, it
-/// gets the number of final bytes since the last reset, which for a counter or recorder is 0.
+/// Gives the output all bytes that are ready, without ending the segment or changing its bytes.
+/// With the preset "stream", a decoder can then decode all but the latest bins. Unless `size` is
+/// NULL, it gets the number of final bytes since the last reset, which for a counter or recorder is
+/// 0.
 #[unsafe(no_mangle)]
 pub extern "C" fn pipecoder_encoder_send_ready(
     encoder: Option<&mut pipecoder_encoder>,

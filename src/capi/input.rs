@@ -1,5 +1,5 @@
-//! Where a decoder's bytes come from: the caller's buffer, or the pieces that a callback lends. They
-//! are held by address, since the decoder keeps them between calls.
+//! Where a decoder's bytes come from: the caller's buffer, or the pieces that a callback lends.
+//! They are held by address, since the decoder keeps them between calls.
 
 use super::pointers::{In, NULL};
 use crate::io::Source;

@@ -71,8 +71,8 @@ pub extern "C" fn pipecoder_preset_set_mux(
     })
 }
 
-/// Gives a preset's chunks a ring that turns once in `period` bins, as "stream" has. No chunk then stays
-/// open for more than three periods. It replaces a ring of slots.
+/// Gives a preset's chunks a ring that turns once in `period` bins, as "stream" has. No chunk then
+/// stays open for more than three periods. It replaces a ring of slots.
 #[unsafe(no_mangle)]
 pub extern "C" fn pipecoder_preset_set_bin_ring(
     preset: Option<&mut pipecoder_preset>,

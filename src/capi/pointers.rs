@@ -93,8 +93,8 @@ impl<V: Value> Out<V> {
         if !check(self.0, count)? {
             return Ok(&mut []);
         }
-        // SAFETY: the caller promises `count` items for us alone, and `check` covers null, alignment
-        // and size. Whatever C has left in them is an integer.
+        // SAFETY: the caller promises `count` items for us alone, and `check` covers null,
+        // alignment and size. Whatever C has left in them is an integer.
         Ok(unsafe { slice::from_raw_parts_mut(self.0, count) })
     }
 }

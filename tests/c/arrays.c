@@ -3,7 +3,8 @@
 
 enum { VALUES = 3000, CLASSES = 3, ROOM = 4 * VALUES };
 
-static const int value_types[] = {PIPECODER_INT8, PIPECODER_UINT8, PIPECODER_INT16, PIPECODER_UINT16, PIPECODER_INT32};
+static const int value_types[] = {PIPECODER_INT8, PIPECODER_UINT8, PIPECODER_INT16,
+                                  PIPECODER_UINT16, PIPECODER_INT32};
 static const size_t widths[] = {1, 1, 2, 2, 4};
 static int32_t numbers[VALUES];
 static uint8_t classes[VALUES];
@@ -31,20 +32,28 @@ static size_t check_model(pipecoder_model *model) {
     OK(pipecoder_model_from_bytes(saved, size, &copy));
     if (!pipecoder_model_is_adaptive(copy)) EXPECT(pipecoder_model_class_count(copy), CLASSES);
 
-    OK(pipecoder_array_encode(numbers, PIPECODER_INT32, classes, PIPECODER_UINT8, VALUES, model, wanted, ROOM, &size));
-    int64_t cost = pipecoder_model_cost(model, numbers, PIPECODER_INT32, classes, PIPECODER_UINT8, VALUES);
+    OK(pipecoder_array_encode(numbers, PIPECODER_INT32, classes, PIPECODER_UINT8, VALUES, model,
+                              wanted, ROOM, &size));
+    int64_t cost =
+        pipecoder_model_cost(model, numbers, PIPECODER_INT32, classes, PIPECODER_UINT8, VALUES);
     EXPECT(llabs(cost - (int64_t)size) < 32, 1);
     for (size_t t = 0; t < COUNT(value_types); t++) {
         int type = value_types[t];
         void *values = narrowed(widths[t]), *decoded = malloc(widths[t] * VALUES);
         uint8_t *bytes = malloc(size);
-        EXPECT(pipecoder_array_encode(values, type, wide_classes, PIPECODER_UINT16, VALUES, copy, bytes, size - 1, &other_size), PIPECODER_OUTPUT_FULL);
+        EXPECT(pipecoder_array_encode(values, type, wide_classes, PIPECODER_UINT16, VALUES, copy,
+                                      bytes, size - 1, &other_size),
+               PIPECODER_OUTPUT_FULL);
         EXPECT(other_size, size);
-        OK(pipecoder_array_encode(values, type, wide_classes, PIPECODER_UINT16, VALUES, copy, bytes, size, NULL));
+        OK(pipecoder_array_encode(values, type, wide_classes, PIPECODER_UINT16, VALUES, copy, bytes,
+                                  size, NULL));
         EXPECT(memcmp(bytes, wanted, size), 0);
-        OK(pipecoder_array_decode(bytes, size, decoded, type, classes, PIPECODER_UINT8, VALUES, copy, &other_size));
+        OK(pipecoder_array_decode(bytes, size, decoded, type, classes, PIPECODER_UINT8, VALUES,
+                                  copy, &other_size));
         EXPECT(other_size == size && memcmp(decoded, values, widths[t] * VALUES) == 0, 1);
-        EXPECT(pipecoder_array_decode(bytes, size - 1, decoded, type, classes, PIPECODER_UINT8, VALUES, copy, NULL), PIPECODER_TRUNCATED);
+        EXPECT(pipecoder_array_decode(bytes, size - 1, decoded, type, classes, PIPECODER_UINT8,
+                                      VALUES, copy, NULL),
+               PIPECODER_TRUNCATED);
         free(values);
         free(decoded);
         free(bytes);
@@ -102,20 +111,25 @@ static void check_coders(int layout) {
     for (int i = 0; i < 2; i++, total += size) {
         OK(pipecoder_array_encoder_encode(encoder, numbers, PIPECODER_INT32, NULL, 0, 1000, model));
         /* The model has only class 0. */
-        REFUSED(pipecoder_array_encoder_encode(encoder, numbers, PIPECODER_INT32, classes, PIPECODER_UINT8, VALUES, model));
-        OK(pipecoder_array_encoder_encode(encoder, numbers + 1000, PIPECODER_INT32, NULL, 0, VALUES - 1000, model));
+        REFUSED(pipecoder_array_encoder_encode(encoder, numbers, PIPECODER_INT32, classes,
+                                               PIPECODER_UINT8, VALUES, model));
+        OK(pipecoder_array_encoder_encode(encoder, numbers + 1000, PIPECODER_INT32, NULL, 0,
+                                          VALUES - 1000, model));
         REFUSED(pipecoder_array_encoder_finish(encoder, NULL, &size));
         OK(pipecoder_array_encoder_finish(encoder, &segment, &size));
         memcpy(bytes + total, segment, size);
     }
     OK(pipecoder_array_decoder_new(NULL, 0, 1, &decoder));
-    EXPECT(pipecoder_array_decoder_decode(decoder, decoded, PIPECODER_INT32, NULL, 0, cut, model), PIPECODER_TRUNCATED);
+    EXPECT(pipecoder_array_decoder_decode(decoder, decoded, PIPECODER_INT32, NULL, 0, cut, model),
+           PIPECODER_TRUNCATED);
     OK(pipecoder_array_decoder_reset(decoder, bytes, total));
-    REFUSED(pipecoder_array_decoder_decode(decoder, bytes + total - 1, PIPECODER_UINT8, NULL, 0, cut, model));
+    REFUSED(pipecoder_array_decoder_decode(decoder, bytes + total - 1, PIPECODER_UINT8, NULL, 0,
+                                           cut, model));
     for (int i = 0; i < 2; i++) {
         memset(decoded, 0, sizeof decoded);
         OK(pipecoder_array_decoder_decode(decoder, decoded, PIPECODER_INT32, NULL, 0, cut, model));
-        OK(pipecoder_array_decoder_decode(decoder, decoded + cut, PIPECODER_INT32, NULL, 0, VALUES - cut, model));
+        OK(pipecoder_array_decoder_decode(decoder, decoded + cut, PIPECODER_INT32, NULL, 0,
+                                          VALUES - cut, model));
         OK(pipecoder_array_decoder_finish(decoder, &size));
         EXPECT(2 * size == total && memcmp(decoded, numbers, sizeof numbers) == 0, 1);
     }
@@ -146,7 +160,8 @@ static void check_bad_arguments(void) {
     pipecoder_array_encoder *encoder;
     OK(pipecoder_model_adaptive(&model));
     REFUSED(pipecoder_model_gaussian(NULL, 1, &other));
-    REFUSED(pipecoder_model_from_frequencies((const uint32_t *)numbers, endless, numbers, 2, &other));
+    REFUSED(
+        pipecoder_model_from_frequencies((const uint32_t *)numbers, endless, numbers, 2, &other));
     REFUSED(pipecoder_model_from_cdfs(numbers, SIZE_MAX / 2 + 1, numbers, numbers, 2, &other));
     REFUSED(pipecoder_model_class_count(NULL));
     REFUSED(pipecoder_model_cost(model, numbers, 0, NULL, 0, 1));
@@ -154,8 +169,10 @@ static void check_bad_arguments(void) {
     REFUSED(pipecoder_model_cost(model, (const char *)numbers + 1, PIPECODER_INT32, NULL, 0, 1));
     REFUSED(pipecoder_model_cost(model, NULL, PIPECODER_INT32, NULL, 0, 1));
     REFUSED(pipecoder_array_encode(numbers, PIPECODER_INT32, NULL, 0, 1, NULL, bytes, 64, NULL));
-    REFUSED(pipecoder_array_decode(bytes, 64, bytes + 63, PIPECODER_UINT8, NULL, 0, 1, model, NULL));
-    REFUSED(pipecoder_array_decode(bytes, 64, wide_classes + 1, PIPECODER_UINT8, wide_classes, PIPECODER_UINT16, 2, model, NULL));
+    REFUSED(
+        pipecoder_array_decode(bytes, 64, bytes + 63, PIPECODER_UINT8, NULL, 0, 1, model, NULL));
+    REFUSED(pipecoder_array_decode(bytes, 64, wide_classes + 1, PIPECODER_UINT8, wide_classes,
+                                   PIPECODER_UINT16, 2, model, NULL));
     REFUSED(pipecoder_array_encoder_new(2, 0, &encoder));
     pipecoder_model_free(model);
 }

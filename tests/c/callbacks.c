@@ -1,4 +1,5 @@
-/* Output and input through callbacks: the same bytes as in a buffer, in time, and with their errors. */
+/* Output and input through callbacks: the same bytes as in a buffer, in time, and with their
+ * errors. */
 #include <pipecoder_inline.h>
 
 #include "expect.h"
@@ -9,7 +10,8 @@ enum { BINS = 50000, ROOM = 1 << 15 };
 typedef struct {
     uint8_t bytes[ROOM];
     size_t sent, received, send_limit, receive_limit, piece_size;
-    /* The piece on loan has a block of its own, so that valgrind sees any use past its end or time. */
+    /* The piece on loan has a block of its own, so that valgrind sees any use past its end or time.
+     */
     uint8_t *piece;
 } channel;
 

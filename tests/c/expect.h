@@ -4,13 +4,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define EXPECT(found, wanted)                                                          \
-    do {                                                                               \
-        if ((found) != (wanted)) {                                                     \
-            fprintf(stderr, "%s:%d: %s is not %s (%s)\n", __FILE__, __LINE__, #found, \
-                    #wanted, pipecoder_error_message());                               \
-            exit(1);                                                                   \
-        }                                                                              \
+#define EXPECT(found, wanted)                                                                  \
+    do {                                                                                       \
+        if ((found) != (wanted)) {                                                             \
+            fprintf(stderr, "%s:%d: %s is not %s (%s)\n", __FILE__, __LINE__, #found, #wanted, \
+                    pipecoder_error_message());                                                \
+            exit(1);                                                                           \
+        }                                                                                      \
     } while (0)
 #define OK(call) EXPECT(call, PIPECODER_OK)
 #define REFUSED(call) EXPECT(call, PIPECODER_INVALID_ARGUMENT)

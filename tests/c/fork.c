@@ -1,4 +1,5 @@
-/* In a forked child, an inherited encoder with workers fails and can be freed, and a new one works. */
+/* In a forked child, an inherited encoder with workers fails and can be freed, and a new one works.
+ */
 #define _DEFAULT_SOURCE
 #include <sys/wait.h>
 #include <unistd.h>

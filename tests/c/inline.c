@@ -1,5 +1,5 @@
-/* Inline calls, ordinary calls and any mixture of them give the bytes and bins of a twin that makes one
- * ordinary call for each bin. This is C99 and C++. */
+/* Inline calls, ordinary calls and any mixture of them give the bytes and bins of a twin that makes
+ * one ordinary call for each bin. This is C99 and C++. */
 #include <pipecoder_inline.h>
 
 #include "expect.h"
@@ -21,8 +21,9 @@ static call calls[CALLS];
 static uint8_t contexts[CONTEXTS];
 
 static void make_calls(void) {
-    static const call_kind kinds[] = {CONTEXT, CONTEXT, CONTEXT, CONTEXT, CONTEXT, CONTEXT, CONTEXT, CONTEXT, CONTEXT,
-                                      CONTEXT, BYPASS,  BITS,    RUN,     TERMINATE, EXPLICIT, BATCH};
+    static const call_kind kinds[] = {CONTEXT, CONTEXT,   CONTEXT,  CONTEXT, CONTEXT, CONTEXT,
+                                      CONTEXT, CONTEXT,   CONTEXT,  CONTEXT, BYPASS,  BITS,
+                                      RUN,     TERMINATE, EXPLICIT, BATCH};
     for (call *c = calls; c < calls + CALLS; c++) {
         c->kind = kinds[next_random() % COUNT(kinds)];
         c->value = next_random() % 2;
@@ -35,7 +36,8 @@ static void make_calls(void) {
             c->detail %= 33;
             c->value = next_random();
         } else if (c->kind == RUN) {
-            /* Short ones, and ones longer than a queue; at their limit, just below it, and far below. */
+            /* Short ones, and ones longer than a queue; at their limit, just below it, and far
+             * below. */
             c->value = next_random() % (c->detail % 4 ? 6 : 140);
             c->detail = c->detail % 3 == 2 ? UINT32_MAX : c->value + c->detail % 3;
         }
@@ -63,13 +65,16 @@ static void write_call(pipecoder_encoder *encoder, pipecoder_writer *writer, cal
     case BITS:
         if (how == INLINE) pipecoder_write_bypass_bits(writer, c.value, c.detail);
         else if (how == ORDINARY) OK(pipecoder_encode_bypass_bits(encoder, c.value, c.detail));
-        else while (c.detail--) OK(pipecoder_encode_bypass(encoder, c.value >> c.detail & 1));
+        else
+            while (c.detail--) OK(pipecoder_encode_bypass(encoder, c.value >> c.detail & 1));
         break;
     case RUN:
         if (how == INLINE) pipecoder_write_bypass_run(writer, 2 * c.run_bin, c.value, c.detail);
-        else if (how == ORDINARY) OK(pipecoder_encode_bypass_run(encoder, c.run_bin, c.value, c.detail));
-        else for (uint32_t i = 0; i <= c.value && i < c.detail; i++)
-            OK(pipecoder_encode_bypass(encoder, c.run_bin ^ (i == c.value)));
+        else if (how == ORDINARY)
+            OK(pipecoder_encode_bypass_run(encoder, c.run_bin, c.value, c.detail));
+        else
+            for (uint32_t i = 0; i <= c.value && i < c.detail; i++)
+                OK(pipecoder_encode_bypass(encoder, c.run_bin ^ (i == c.value)));
         break;
     case TERMINATE:
         if (how == INLINE) pipecoder_write_terminate(writer, bin);
@@ -89,18 +94,23 @@ static int64_t read_call(pipecoder_decoder *decoder, pipecoder_reader *reader, c
         if (!is_inline) return pipecoder_decode(decoder, &contexts[c.detail]);
         if (c.run_bin) return pipecoder_read(reader, &contexts[c.detail]);
         word = pipecoder_context_word(reader, contexts[c.detail]);
-        byte = (uint8_t)pipecoder_read_word(reader, &word);
+        /* An absent bin takes nothing, not even from an empty queue, and leaves the word alone. */
+        EXPECT(pipecoder_read_word_if(reader, &word, 0), 0);
+        byte = (uint8_t)(next_random() % 2 ? pipecoder_read_word(reader, &word)
+                                           : pipecoder_read_word_if(reader, &word, -2));
         contexts[c.detail] = (uint8_t)word;
         EXPECT(word, pipecoder_context_word(reader, contexts[c.detail]));
         return byte;
-    case BYPASS: return is_inline ? pipecoder_read_bypass(reader) : pipecoder_decode_bypass(decoder);
+    case BYPASS:
+        return is_inline ? pipecoder_read_bypass(reader) : pipecoder_decode_bypass(decoder);
     case BITS:
         return is_inline ? pipecoder_read_bypass_bits(reader, c.detail)
                          : pipecoder_decode_bypass_bits(decoder, c.detail);
     case RUN:
         return is_inline ? pipecoder_read_bypass_run(reader, 2 * c.run_bin, c.detail)
                          : pipecoder_decode_bypass_run(decoder, c.run_bin, c.detail);
-    case TERMINATE: return is_inline ? pipecoder_read_terminate(reader) : pipecoder_decode_terminate(decoder);
+    case TERMINATE:
+        return is_inline ? pipecoder_read_terminate(reader) : pipecoder_decode_terminate(decoder);
     case EXPLICIT: return pipecoder_decode_with(decoder, probability);
     case BATCH: break;
     }
@@ -124,7 +134,8 @@ static size_t write_all(pipecoder_encoder *encoder, style how) {
     for (int segment = 0; segment < 2; segment++, total += size) {
         pipecoder_writer *writer = pipecoder_encoder_writer(encoder);
         for (int i = 0; i < CALLS; i++)
-            if (!is_skipped(segment, calls[i])) write_call(encoder, writer, calls[i], style_of_call(how));
+            if (!is_skipped(segment, calls[i]))
+                write_call(encoder, writer, calls[i], style_of_call(how));
         OK(pipecoder_encoder_finish(encoder, &size));
     }
     return total;
@@ -136,8 +147,10 @@ static size_t read_all(pipecoder_decoder *decoder, style how) {
     for (int segment = 0; segment < 2; segment++, total += size) {
         pipecoder_reader *reader = pipecoder_decoder_reader(decoder);
         for (const call *c = calls; c < calls + CALLS; c++) {
-            int64_t wanted = c->kind == BITS ? c->value & ((INT64_C(1) << c->detail) - 1) : c->value;
-            if (!is_skipped(segment, *c)) EXPECT(read_call(decoder, reader, *c, style_of_call(how)), wanted);
+            int64_t wanted =
+                c->kind == BITS ? c->value & ((INT64_C(1) << c->detail) - 1) : c->value;
+            if (!is_skipped(segment, *c))
+                EXPECT(read_call(decoder, reader, *c, style_of_call(how)), wanted);
         }
         OK(pipecoder_decoder_finish(decoder, &size));
     }
@@ -202,8 +215,10 @@ static void check_misuse(const pipecoder_preset *preset) {
         uint8_t context = (uint8_t)misuse;
         uint16_t word = 200 << 8;
         pipecoder_writer *writer = pipecoder_encoder_writer(encoder);
-        /* Early in a block, as the call that finds the writer full, and with whole blocks behind it. */
-        for (int i = 0; misuse % 3 == 1 && i < PIPECODER_WRITER_SYMBOLS / 32; i++) pipecoder_write_bypass_bits(writer, 0, 32);
+        /* Early in a block, as the call that finds the writer full, and with whole blocks behind
+         * it. */
+        for (int i = 0; misuse % 3 == 1 && i < PIPECODER_WRITER_SYMBOLS / 32; i++)
+            pipecoder_write_bypass_bits(writer, 0, 32);
         if (misuse == 124) pipecoder_write_bypass_bits(writer, 0, 33);
         else if (misuse == 125) pipecoder_write_bypass_run(writer, 1, 3, 2);
         else pipecoder_write(writer, &context, misuse % 2);

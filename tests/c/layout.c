@@ -18,8 +18,8 @@ int main(void) {
     EXPECT(offsetof(pipecoder_writer, symbols), 1088);
     EXPECT(sizeof(pipecoder_writer), 3168);
 
-    /* What the fields mean is as fixed as where they are. In `fast`, state 14 is the first of coder 2,
-     * an LPS takes it to state 11 of coder 1, and state 62 has coder 3. */
+    /* What the fields mean is as fixed as where they are. In `fast`, state 14 is the first of coder
+     * 2, an LPS takes it to state 11 of coder 1, and state 62 has coder 3. */
     static const uint8_t segment[] = {1, 0, 0, 0, 0xA5};
     pipecoder_preset *preset;
     pipecoder_encoder *encoder;
@@ -44,7 +44,8 @@ int main(void) {
     pipecoder_decoder_free(decoder);
     pipecoder_preset_free(preset);
 
-    sprintf(version, "%d.%d.%d", PIPECODER_VERSION_MAJOR, PIPECODER_VERSION_MINOR, PIPECODER_VERSION_PATCH);
+    sprintf(version, "%d.%d.%d", PIPECODER_VERSION_MAJOR, PIPECODER_VERSION_MINOR,
+            PIPECODER_VERSION_PATCH);
     EXPECT(strcmp(version, PIPECODER_VERSION), 0);
     EXPECT(strcmp(version, pipecoder_version()), 0);
 #if PIPECODER_VERSION_NUMBER < 1000

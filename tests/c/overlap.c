@@ -19,7 +19,8 @@ static void check_replay_onto_itself(void) {
 }
 
 static void check_arrays(const pipecoder_preset *preset) {
-    /* Zeros are valid as contexts, indices, probabilities and bins, so only an overlap is refused. */
+    /* Zeros are valid as contexts, indices, probabilities and bins, so only an overlap is refused.
+     */
     uint16_t words[32] = {0};
     uint8_t *bytes = (uint8_t *)words, contexts[4] = {0}, bins[4] = {0};
     const uint16_t others[4] = {0};

@@ -1,5 +1,5 @@
-//! What the C interface needs of a decoder beyond the public calls. Its inline calls shift bins out of
-//! the queues themselves, so where those lie and what they mean is an ABI.
+//! What the C interface needs of a decoder beyond the public calls. Its inline calls shift bins out
+//! of the queues themselves, so where those lie and what they mean is an ABI.
 
 use super::Decoder;
 use crate::io::Input;
@@ -27,8 +27,9 @@ impl<I: Input> Decoder<I> {
         (coder < self.reader.coder_count()).then(|| self.reader.refill_inline(coder).0)
     }
 
-    /// Counts bypass bins equal to `bin` and takes the one that ends them, or stops at exactly `most`.
-    /// After an error it stops early, since the bins that stand in for missing ones never end.
+    /// Counts bypass bins equal to `bin` and takes the one that ends them, or stops at exactly
+    /// `most`. After an error it stops early, since the bins that stand in for missing ones never
+    /// end.
     #[inline(always)]
     pub(crate) fn decode_truncated_run(&mut self, bin: bool, most: u32) -> u32 {
         let (mut queue, mut count) = (self.reader.pending.queues[BYPASS], 0);
