@@ -2,6 +2,7 @@
 #![cfg(feature = "cli")]
 
 mod batches;
+mod context_words;
 mod edges;
 mod round_trips;
 #[path = "../common/script.rs"]

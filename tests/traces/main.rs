@@ -6,3 +6,4 @@ mod real;
 mod recording;
 #[path = "../common/script.rs"]
 mod script;
+mod start_codes;
