@@ -77,11 +77,13 @@
 // For values.
 #define PIPECODER_INT32 5
 
-// The fast order of a segment's bins. The decoder's calls must have the counts of the encoder's.
-#define PIPECODER_BLOCKS 0
+// The fast layout, which codes thousands of values at once. The decoder's calls must have the
+// counts of the encoder's.
+#define PIPECODER_LAYOUT_BLOCKS 0
 
-// The values' order, which is slower. The decoder may ask for any number of values at a time.
-#define PIPECODER_SEQUENTIAL 1
+// The layout in the values' order, which is slower. The decoder may ask for any number of values
+// at a time, as an autoregressive model must.
+#define PIPECODER_LAYOUT_SEQUENTIAL 1
 
 // Decodes a segment's arrays, and keeps its buffers. One thread at a time may use it.
 typedef struct pipecoder_array_decoder pipecoder_array_decoder;
@@ -110,14 +112,15 @@ typedef struct pipecoder_rates pipecoder_rates;
 typedef struct pipecoder_scale_table pipecoder_scale_table;
 
 // Takes all of an encoder's next `size` bytes, which last only for the call. It returns 0, or a
-// negative number for a failure. It runs on the encoder's caller's thread, and must not use that
-// encoder or throw.
+// negative number for a failure. It runs on the encoder's caller's thread, and must not throw, or
+// use that encoder or anything else that the running call was given.
 typedef int (*pipecoder_output_callback)(void *user, const uint8_t *data, size_t size);
 
 // Lends a decoder the next piece of its input: it stores the address in `data`, and returns the
 // size, 0 at the end of the input, or a negative number for a failure. It waits until it has at
 // least a byte. The piece must last until the next call, or until the decoder is reset or freed.
-// It runs on the decoder's caller's thread, and must not use that decoder or throw.
+// It runs on the decoder's caller's thread, and must not throw, or use that decoder or anything
+// else that the running call was given.
 typedef ptrdiff_t (*pipecoder_input_callback)(void *user, const uint8_t **data);
 
 #ifdef __cplusplus
@@ -181,7 +184,8 @@ int32_t pipecoder_cost_with(const struct pipecoder_rates *rates, uint16_t probab
 void pipecoder_rates_free(struct pipecoder_rates *rates);
 
 // Makes an encoder that writes segments back to back into `buffer`, which must last until the
-// encoder is reset or freed. PIPE uses up to `threads` threads, the caller's included.
+// encoder is reset or freed. PIPE uses up to `threads` threads, from 1 to 256, the caller's
+// included.
 int pipecoder_encoder_new(const struct pipecoder_preset *preset,
                           uint8_t *buffer,
                           size_t capacity,
@@ -197,7 +201,7 @@ int pipecoder_encoder_reset_callback(struct pipecoder_encoder *encoder,
                                      pipecoder_output_callback callback,
                                      void *user);
 
-// Forces PIPE's kernel "portable", "avx2" or "avx512". It changes speed only.
+// Forces PIPE's kernel "portable", "shuffle", "avx2" or "avx512". It changes speed only.
 int pipecoder_encoder_set_kernel(struct pipecoder_encoder *encoder, const char *name);
 
 // Frees an encoder, or does nothing with NULL.
@@ -276,7 +280,7 @@ int pipecoder_recorder_save(const struct pipecoder_encoder *recorder,
                             size_t *size);
 
 // Makes a decoder of the segments at the start of `data`, which must last until the decoder is
-// reset or freed. It needs no padding. PIPE uses up to `threads` threads, the caller's included.
+// reset or freed. It needs no padding. `threads` is as for the encoder.
 int pipecoder_decoder_new(const struct pipecoder_preset *preset,
                           const uint8_t *data,
                           size_t size,
@@ -292,7 +296,7 @@ int pipecoder_decoder_reset_callback(struct pipecoder_decoder *decoder,
                                      pipecoder_input_callback callback,
                                      void *user);
 
-// Forces PIPE's kernel "portable", "avx2" or "avx512". It changes speed only.
+// Forces PIPE's kernel "portable", "shuffle", "avx2" or "avx512". It changes speed only.
 int pipecoder_decoder_set_kernel(struct pipecoder_decoder *decoder, const char *name);
 
 // Frees a decoder, or does nothing with NULL.
@@ -361,8 +365,8 @@ int pipecoder_model_two_sided_geometric(const double *scales,
                                         size_t class_count,
                                         struct pipecoder_model **model);
 
-// Makes a model from histograms, which lie back to back in `frequencies`. That of class c has
-// `lengths[c]` entries, for the values from `first_values[c]` on.
+// Makes a model from a table of frequencies for each class. The tables lie back to back, and that
+// of class c has `lengths[c]` entries, for the values from `first_values[c]` on.
 int pipecoder_model_from_frequencies(const uint32_t *frequencies,
                                      const size_t *lengths,
                                      const int32_t *first_values,
@@ -408,7 +412,8 @@ int32_t pipecoder_model_class_count(const struct pipecoder_model *model);
 // Returns 1 for the adaptive model, 0 for another, or an error.
 int pipecoder_model_is_adaptive(const struct pipecoder_model *model);
 
-// Returns the bytes that an array would take under a model, or an error.
+// Returns the number of bytes that pipecoder_array_encode would write, or an error. Unlike the
+// cost of a bin, it is in whole bytes.
 int64_t pipecoder_model_cost(const struct pipecoder_model *model,
                              const void *values,
                              int value_type,
@@ -435,8 +440,11 @@ int pipecoder_scale_table_classify(const struct pipecoder_scale_table *table,
 // Frees a table of scales, or does nothing with NULL.
 void pipecoder_scale_table_free(struct pipecoder_scale_table *table);
 
-// Codes one array as a segment, without its model and classes. Unless `size` is NULL it gets the
-// segment's length, also when the buffer is too small. A large array uses all cores.
+// Codes one array as a segment, without its model and classes. A large array uses all cores.
+//
+// Unless `size` is NULL it gets the segment's length, also when the buffer is too small.
+// pipecoder_model_cost tells that length beforehand, and a pipecoder_array_encoder needs no
+// buffer.
 int pipecoder_array_encode(const void *values,
                            int value_type,
                            const void *classes,
@@ -447,8 +455,8 @@ int pipecoder_array_encode(const void *values,
                            size_t capacity,
                            size_t *size);
 
-// Decodes a segment of one array from the start of `data`, and stores its length in `used` unless
-// that is NULL.
+// Decodes a segment of one array from the start of `data`, and stores its length in `segment_size`
+// unless that is NULL.
 int pipecoder_array_decode(const uint8_t *data,
                            size_t size,
                            void *values,
@@ -457,10 +465,10 @@ int pipecoder_array_decode(const uint8_t *data,
                            int class_type,
                            size_t count,
                            const struct pipecoder_model *model,
-                           size_t *used);
+                           size_t *segment_size);
 
-// Makes an encoder of arrays, with PIPECODER_BLOCKS or PIPECODER_SEQUENTIAL. A call on a large
-// array uses up to `threads` threads, or with 0 one for each core. The bytes are the same for any
+// Makes an encoder of arrays, with one of the PIPECODER_LAYOUT_* numbers. A call on a large array
+// uses up to `threads` threads, or with 0 one for each core. The bytes are the same for any
 // number.
 int pipecoder_array_encoder_new(int layout,
                                 uint32_t threads,

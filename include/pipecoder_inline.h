@@ -19,7 +19,8 @@
 extern "C" {
 #endif
 
-// ---- The state that the calls share with the library. Programs do not touch it. ----
+// ---- What the calls share with the library. Programs may use only PIPECODER_INLINE_ABI and
+// pointers to the two structures: no field, and no name with "v1" or "private" in it. ----
 
 // The version of the two structures. It is in the name of each function that depends on them, so a
 // program either links with a library that has its layout, or does not link at all.
@@ -298,6 +299,11 @@ PIPECODER_INLINE void pipecoder_write_terminate(pipecoder_writer *writer, int bi
     writer->symbols[position] = (uint8_t)(writer->terminate_coder | (bin != 0) << 7);
     writer->position = position + 1;
 }
+
+#undef PIPECODER_GNU_C
+#undef PIPECODER_INLINE
+#undef PIPECODER_RARELY
+#undef PIPECODER_WRITER_SYMBOLS
 
 #ifdef __cplusplus
 } // extern "C"

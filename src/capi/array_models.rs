@@ -51,8 +51,8 @@ pub extern "C" fn pipecoder_model_two_sided_geometric(
     create(model, || Model::two_sided_geometric(scales.items(class_count)?))
 }
 
-/// Makes a model from histograms, which lie back to back in `frequencies`. That of class c has
-/// `lengths[c]` entries, for the values from `first_values[c]` on.
+/// Makes a model from a table of frequencies for each class. The tables lie back to back, and that
+/// of class c has `lengths[c]` entries, for the values from `first_values[c]` on.
 #[unsafe(no_mangle)]
 pub extern "C" fn pipecoder_model_from_frequencies(
     frequencies: In<u32>,
@@ -154,7 +154,8 @@ pub extern "C" fn pipecoder_model_is_adaptive(model: Option<&pipecoder_model>) -
     value(|| Ok(model.ok_or(NULL)?.0.is_adaptive().into()))
 }
 
-/// Returns the bytes that an array would take under a model, or an error.
+/// Returns the number of bytes that pipecoder_array_encode would write, or an error. Unlike the
+/// cost of a bin, it is in whole bytes.
 #[unsafe(no_mangle)]
 pub extern "C" fn pipecoder_model_cost(
     model: Option<&pipecoder_model>,

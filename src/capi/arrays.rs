@@ -10,10 +10,12 @@ use crate::array::{self, Layout};
 use core::ffi::{c_int, c_void};
 use core::ops::Range;
 
-/// The fast order of a segment's bins. The decoder's calls must have the counts of the encoder's.
-pub const PIPECODER_BLOCKS: c_int = 0;
-/// The values' order, which is slower. The decoder may ask for any number of values at a time.
-pub const PIPECODER_SEQUENTIAL: c_int = 1;
+/// The fast layout, which codes thousands of values at once. The decoder's calls must have the
+/// counts of the encoder's.
+pub const PIPECODER_LAYOUT_BLOCKS: c_int = 0;
+/// The layout in the values' order, which is slower. The decoder may ask for any number of values
+/// at a time, as an autoregressive model must.
+pub const PIPECODER_LAYOUT_SEQUENTIAL: c_int = 1;
 
 /// Codes several arrays into a segment, and keeps its buffers. One thread at a time may use it.
 pub struct pipecoder_array_encoder {
@@ -28,8 +30,11 @@ pub struct pipecoder_array_decoder {
     data: Range<usize>,
 }
 
-/// Codes one array as a segment, without its model and classes. Unless `size` is NULL it gets the
-/// segment's length, also when the buffer is too small. A large array uses all cores.
+/// Codes one array as a segment, without its model and classes. A large array uses all cores.
+///
+/// Unless `size` is NULL it gets the segment's length, also when the buffer is too small.
+/// pipecoder_model_cost tells that length beforehand, and a pipecoder_array_encoder needs no
+/// buffer.
 #[unsafe(no_mangle)]
 pub extern "C" fn pipecoder_array_encode(
     values: In<c_void>,
@@ -50,8 +55,8 @@ pub extern "C" fn pipecoder_array_encode(
     })
 }
 
-/// Decodes a segment of one array from the start of `data`, and stores its length in `used` unless
-/// that is NULL.
+/// Decodes a segment of one array from the start of `data`, and stores its length in `segment_size`
+/// unless that is NULL.
 #[unsafe(no_mangle)]
 pub extern "C" fn pipecoder_array_decode(
     data: In<u8>,
@@ -62,7 +67,7 @@ pub extern "C" fn pipecoder_array_decode(
     class_type: c_int,
     count: usize,
     model: Option<&pipecoder_model>,
-    mut used: Out<usize>,
+    mut segment_size: Out<usize>,
 ) -> c_int {
     status(|| {
         let read = [data.extent(size), class_extent(&classes, class_type, count)];
@@ -76,13 +81,13 @@ pub extern "C" fn pipecoder_array_decode(
                 &model.ok_or(NULL)?.0,
             )
         })?;
-        used.offer(length);
+        segment_size.offer(length);
         Ok(())
     })
 }
 
-/// Makes an encoder of arrays, with PIPECODER_BLOCKS or PIPECODER_SEQUENTIAL. A call on a large
-/// array uses up to `threads` threads, or with 0 one for each core. The bytes are the same for any
+/// Makes an encoder of arrays, with one of the PIPECODER_LAYOUT_* numbers. A call on a large array
+/// uses up to `threads` threads, or with 0 one for each core. The bytes are the same for any
 /// number.
 #[unsafe(no_mangle)]
 pub extern "C" fn pipecoder_array_encoder_new(
@@ -92,8 +97,8 @@ pub extern "C" fn pipecoder_array_encoder_new(
 ) -> c_int {
     let make = || {
         let mut encoder = array::Encoder::with_layout(match layout {
-            PIPECODER_BLOCKS => Layout::Blocks,
-            PIPECODER_SEQUENTIAL => Layout::Sequential,
+            PIPECODER_LAYOUT_BLOCKS => Layout::Blocks,
+            PIPECODER_LAYOUT_SEQUENTIAL => Layout::Sequential,
             _ => return Err(invalid("no layout has this number")),
         });
         encoder.set_threads(threads as usize);

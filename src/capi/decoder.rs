@@ -62,7 +62,7 @@ impl pipecoder_decoder {
 }
 
 /// Makes a decoder of the segments at the start of `data`, which must last until the decoder is
-/// reset or freed. It needs no padding. PIPE uses up to `threads` threads, the caller's included.
+/// reset or freed. It needs no padding. `threads` is as for the encoder.
 #[unsafe(no_mangle)]
 pub extern "C" fn pipecoder_decoder_new(
     preset: Option<&pipecoder_preset>,
@@ -108,7 +108,7 @@ pub extern "C" fn pipecoder_decoder_reset_callback(
     })
 }
 
-/// Forces PIPE's kernel "portable", "avx2" or "avx512". It changes speed only.
+/// Forces PIPE's kernel "portable", "shuffle", "avx2" or "avx512". It changes speed only.
 #[unsafe(no_mangle)]
 pub extern "C" fn pipecoder_decoder_set_kernel(
     decoder: Option<&mut pipecoder_decoder>,

@@ -101,7 +101,8 @@ pub(super) fn kernel_named(name: &In<c_char>) -> Result<Kernel> {
 }
 
 /// Makes an encoder that writes segments back to back into `buffer`, which must last until the
-/// encoder is reset or freed. PIPE uses up to `threads` threads, the caller's included.
+/// encoder is reset or freed. PIPE uses up to `threads` threads, from 1 to 256, the caller's
+/// included.
 #[unsafe(no_mangle)]
 pub extern "C" fn pipecoder_encoder_new(
     preset: Option<&pipecoder_preset>,
@@ -147,7 +148,7 @@ pub extern "C" fn pipecoder_encoder_reset_callback(
     })
 }
 
-/// Forces PIPE's kernel "portable", "avx2" or "avx512". It changes speed only.
+/// Forces PIPE's kernel "portable", "shuffle", "avx2" or "avx512". It changes speed only.
 #[unsafe(no_mangle)]
 pub extern "C" fn pipecoder_encoder_set_kernel(
     encoder: Option<&mut pipecoder_encoder>,

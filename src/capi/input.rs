@@ -10,7 +10,8 @@ use core::slice;
 /// Lends a decoder the next piece of its input: it stores the address in `data`, and returns the
 /// size, 0 at the end of the input, or a negative number for a failure. It waits until it has at
 /// least a byte. The piece must last until the next call, or until the decoder is reset or freed.
-/// It runs on the decoder's caller's thread, and must not use that decoder or throw.
+/// It runs on the decoder's caller's thread, and must not throw, or use that decoder or anything
+/// else that the running call was given.
 pub type pipecoder_input_callback =
     Option<unsafe extern "C" fn(user: *mut c_void, data: *mut *const u8) -> isize>;
 

@@ -9,8 +9,8 @@ use core::slice;
 use std::io;
 
 /// Takes all of an encoder's next `size` bytes, which last only for the call. It returns 0, or a
-/// negative number for a failure. It runs on the encoder's caller's thread, and must not use that
-/// encoder or throw.
+/// negative number for a failure. It runs on the encoder's caller's thread, and must not throw, or
+/// use that encoder or anything else that the running call was given.
 pub type pipecoder_output_callback =
     Option<unsafe extern "C" fn(user: *mut c_void, data: *const u8, size: usize) -> c_int>;
 

@@ -133,7 +133,9 @@ pub extern "C" fn pipecoder_v1_refill(reader: Reader, coder: usize) -> u64 {
             Kind::Pipe(_, pipe) => pipe.refill(coder),
             Kind::M(_, m) => m.refill(coder),
         };
-        queue.ok_or_else(|| INVALID_CONTEXT)
+        // `ok_or` would build the error, and drop it, at every refill.
+        let Some(queue) = queue else { return Err(INVALID_CONTEXT) };
+        Ok(queue)
     })
 }
 

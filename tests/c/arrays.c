@@ -36,7 +36,7 @@ static size_t check_model(pipecoder_model *model) {
                               wanted, ROOM, &size));
     int64_t cost =
         pipecoder_model_cost(model, numbers, PIPECODER_INT32, classes, PIPECODER_UINT8, VALUES);
-    EXPECT(llabs(cost - (int64_t)size) < 32, 1);
+    EXPECT(cost, size);
     for (size_t t = 0; t < COUNT(value_types); t++) {
         int type = value_types[t];
         void *values = narrowed(widths[t]), *decoded = malloc(widths[t] * VALUES);
@@ -100,7 +100,7 @@ static void check_coders(int layout) {
     static uint8_t bytes[2 * ROOM];
     static int32_t decoded[VALUES];
     const uint8_t *segment;
-    size_t total = 0, size, cut = layout == PIPECODER_SEQUENTIAL ? 7 : 1000;
+    size_t total = 0, size, cut = layout == PIPECODER_LAYOUT_SEQUENTIAL ? 7 : 1000;
     pipecoder_model *model;
     pipecoder_array_encoder *encoder;
     pipecoder_array_decoder *decoder;
@@ -183,8 +183,8 @@ int main(void) {
         numbers[i] = 10 * classes[i] + (int32_t)(next_random() % (1u << 2 * classes[i]));
     }
     check_models();
-    check_coders(PIPECODER_BLOCKS);
-    check_coders(PIPECODER_SEQUENTIAL);
+    check_coders(PIPECODER_LAYOUT_BLOCKS);
+    check_coders(PIPECODER_LAYOUT_SEQUENTIAL);
     check_scale_table();
     check_bad_arguments();
     return 0;

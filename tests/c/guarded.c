@@ -160,7 +160,7 @@ static void check_bad_arguments(void) {
 }
 
 int main(void) {
-    static const char *const kernels[] = {"portable", "avx2", "avx512"};
+    static const char *const kernels[] = {"portable", "shuffle", "avx2", "avx512"};
     pipecoder_encoder *probe;
     check_bad_arguments();
     check_recording();

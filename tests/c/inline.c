@@ -4,7 +4,7 @@
 
 #include "expect.h"
 
-enum { CALLS = 6000, CONTEXTS = 24, ROOM = 1 << 17 };
+enum { CALLS = 6000, CONTEXTS = 24, ROOM = 1 << 17, WRITER_SYMBOLS = 2048 };
 typedef enum { CONTEXT, BYPASS, BITS, RUN, TERMINATE, EXPLICIT, BATCH } call_kind;
 typedef enum { BIN_BY_BIN, ORDINARY, INLINE, MIXED } style;
 
@@ -217,7 +217,7 @@ static void check_misuse(const pipecoder_preset *preset) {
         pipecoder_writer *writer = pipecoder_encoder_writer(encoder);
         /* Early in a block, as the call that finds the writer full, and with whole blocks behind
          * it. */
-        for (int i = 0; misuse % 3 == 1 && i < PIPECODER_WRITER_SYMBOLS / 32; i++)
+        for (int i = 0; misuse % 3 == 1 && i < WRITER_SYMBOLS / 32; i++)
             pipecoder_write_bypass_bits(writer, 0, 32);
         if (misuse == 124) pipecoder_write_bypass_bits(writer, 0, 33);
         else if (misuse == 125) pipecoder_write_bypass_run(writer, 1, 3, 2);
