@@ -165,7 +165,7 @@ int main(void) {
     check_bad_arguments();
     check_recording();
     OK(pipecoder_recorder_new(&probe));
-    for (int k = 0; k < 3; k++) {
+    for (size_t k = 0; k < sizeof kernels / sizeof *kernels; k++) {
         int is_available = k == 0 || pipecoder_encoder_set_kernel(probe, kernels[k]) == 0;
         if (is_available) check_kernel(kernels[k]);
         printf("%s: %s\n", kernels[k], is_available ? "passed" : "not on this CPU");
