@@ -1,8 +1,9 @@
-//! The streams of format version 1, which every later version must decode.
+//! The streams of each released format version, which every later release must decode.
 //!
 //! `GOLDEN=add cargo test --test golden` writes those that are missing. It never changes one.
 #![cfg(feature = "cli")]
 
+mod bin_ring;
 mod container;
 #[path = "../common/frames.rs"]
 mod frames;
