@@ -1,4 +1,8 @@
 //! The traits that a codec is written against.
+//!
+//! A *bin* is one binary decision. An *engine* is anything that takes bins through [`BinEncoder`]
+//! or gives them through [`BinDecoder`]: PIPE, the M coder, the cost counter or the recorder. So a
+//! codec's syntax is written once, and runs on all of them.
 
 use crate::io::{Input, Output};
 use crate::{Context, Error, Probability, Result};

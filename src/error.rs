@@ -1,4 +1,8 @@
 //! The one error type of the library.
+//!
+//! A call for a bin returns no `Result`, which would cost a branch for each. Encoders and decoders
+//! keep their first error and report it at `finish`, as often as asked, so an error is cheap to
+//! clone.
 
 use alloc::{string::String, sync::Arc};
 use core::fmt;

@@ -1,7 +1,11 @@
 //! Trading size for speed by adapting contexts less often (Kirchhoffer 2016, section 6.3).
 //!
-//! While probabilities stand still, bins go through the batch calls. It suits data whose context
-//! indices are known before its bins are.
+//! A context that adapts after each bin makes the next one wait. If the contexts stand still for a
+//! period, all of its probabilities are known beforehand, and its bins can go through the batch
+//! calls. That needs data whose context indices are known before its bins are.
+//!
+//! [`array`](crate::array) supersedes this module: its adaptive model does the same for whole
+//! integers. This one stays for the programs and bitstreams that use it.
 //!
 //! ```
 //! use pipecoder::pipe::{Decoder, Encoder, Preset};

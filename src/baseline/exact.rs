@@ -1,4 +1,8 @@
-//! Exact logarithms of ratios, so that no rounding of a platform's can decide a stream's bytes.
+//! Exact logarithms of ratios, rounded up to integers.
+//!
+//! The coder's steps are such logarithms, and they decide the bitstream. A platform's `log2` may
+//! differ in its last digit, and so round the other way. This module instead bounds a power of the
+//! ratio from both sides in integer arithmetic, with more digits until the two bounds agree.
 
 use alloc::{vec, vec::Vec};
 use core::cmp::Ordering;

@@ -1,8 +1,10 @@
 //! Coders to compare PIPE with, from Tj. J. Tjalkens, *Efficient and Fast Data Compression Codes
-//! for Discrete Sources with Memory* (Eindhoven, 1987).
+//! for Discrete Sources with Memory* (Eindhoven, 1987). Section numbers here are that thesis's, and
+//! a *letter* is its word for a source symbol.
 //!
-//! [`Encoder`] and [`Decoder`] are an engine behind the bin traits: the binary case of the
-//! multiplication-free coder in [`arithmetic`]. [`enumerative`] codes Markov sources.
+//! [`arithmetic`] is an arithmetic coder that replaces multiplications by table look-ups. Its case
+//! of two letters is an engine behind the bin traits: [`Encoder`] and [`Decoder`]. [`enumerative`]
+//! is a variable-to-fixed length code for Markov sources.
 
 pub mod arithmetic;
 mod binary;

@@ -1,4 +1,6 @@
-//! The adaptive Rice coder for two-sided geometric sources (Merhav et al., section 4).
+//! An adaptive Rice coder for prediction residuals, as in LOCO-I (Merhav, Seroussi and Weinberger
+//! 1998, section 4). It keeps the count and the sum of the magnitudes so far, and picks the Rice
+//! order for the next value from their mean.
 
 use super::select::Mean;
 use super::tsg_counts::Counts;

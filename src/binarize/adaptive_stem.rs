@@ -1,4 +1,8 @@
-//! Unary-stem codes that follow from earlier samples (Said 2006, sections 4.1 and 4.2).
+//! Codes for a geometric source whose mean is only estimated, from a few earlier samples (Said
+//! 2006, sections 4.1 and 4.2).
+//!
+//! A Golomb code for a wrong mean can need a very long prefix. These codes revise the estimate with
+//! each prefix bin that says "larger", so their groups of values grow, and an outlier stays cheap.
 
 use super::bins::bad_parameter;
 use super::select::{GroupSizes, Mean};

@@ -1,4 +1,6 @@
-//! The pieces that code words are made of, and the errors that all codes share.
+//! What all integer codes share: writing and reading a codeword's bins, and their errors. The
+//! leading bins take contexts for as long as the caller supplies any. The rest are bypassed,
+//! several in one call.
 
 use super::BinContexts;
 use crate::{BinDecoder, BinEncoder, Error, ErrorKind};

@@ -1,4 +1,5 @@
-//! The engine that does not compress: each bin is one bit.
+//! An engine that writes each bin as one bit. It turns any integer code into a plain prefix code,
+//! as headers and tests need.
 
 use super::bins::low_mask;
 use crate::engine::{check_bypass_count, reported_length};

@@ -1,4 +1,4 @@
-//! The trait of the codes for unsigned integers.
+//! [`IntegerCode`], the trait that every code for unsigned integers implements.
 
 use super::{BinContexts, Bypass};
 use crate::{BinDecoder, BinEncoder, Context, Probability, Result};

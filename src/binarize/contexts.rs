@@ -1,4 +1,5 @@
-//! Which bins of a code word take which contexts.
+//! Context assignment: how a caller says which context each bin of a codeword takes, and from which
+//! bin on they are bypassed.
 
 use crate::Context;
 

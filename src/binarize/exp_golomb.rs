@@ -1,4 +1,6 @@
-//! The codes whose groups end up doubling. Each carries every `u64`.
+//! Exp-Golomb codes, and the codes of H.264 and HEVC that escape to one. Each further prefix bin
+//! doubles the range of the suffix, so lengths grow with the logarithm, and each code carries every
+//! `u64`.
 
 use super::MAX_PREFIX;
 use super::bins::{bad_parameter, low_mask};

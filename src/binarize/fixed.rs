@@ -1,4 +1,5 @@
-//! The codes for an alphabet of known size.
+//! Codes for an alphabet of known size: fixed-length, truncated binary, and a binary tree with a
+//! context at each node.
 
 use super::bins::{REFUSED, WordReader, bad_parameter, low_mask, write_field};
 use super::code::integer_code;

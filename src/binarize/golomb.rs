@@ -1,4 +1,5 @@
-//! The codes whose groups all have one size: unary, Rice and Golomb.
+//! Unary, Rice and Golomb codes. Each writes a value's quotient by a fixed divisor in unary, and
+//! then the remainder. They are the best prefix codes for geometric sources.
 
 use super::MAX_PREFIX;
 use super::bins::{REFUSED, WordReader, bad_parameter, write_modelled, write_run};

@@ -1,4 +1,8 @@
-//! Rice codes for many values at once, with their bins ordered so that no branch depends on one.
+//! Rice codes for many values at once. The `array` module supersedes this.
+//!
+//! Decoding a unary prefix branches on each bin, and mispredicts where it ends. So the bins are
+//! reordered into *rounds*: the first bin of every value, then the second of those that go on, and
+//! so forth. The length of a round is known before it starts, and no branch depends on a bin.
 
 use super::bins::{bad_parameter, value_too_large};
 use super::{ExpGolomb, IntegerCode};

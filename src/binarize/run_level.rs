@@ -1,4 +1,6 @@
-//! The generalized universal code for sparse data (Yan, Lin and Han 2022, section IV).
+//! A run and level code for sparse data: the generalized universal code of Yan, Lin and Han (2022,
+//! section IV). A run of zeros takes one codeword, so the rate can fall far below a bit for each
+//! value.
 
 use super::bins::corrupt;
 use super::code::BinCounter;

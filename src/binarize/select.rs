@@ -1,6 +1,7 @@
-//! The best Golomb divisor for a geometric source, in integer arithmetic.
+//! Picks the best Golomb divisor for a geometric source of a given mean.
 //!
-//! These rules decide stream bytes, so their constants and rounding are part of the format.
+//! Adaptive codes do that in the decoder too, so these rules use only integer arithmetic, and their
+//! constants and rounding are part of the bitstream format.
 
 /// The sizes that a group of a Golomb or unary-stem code may have.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

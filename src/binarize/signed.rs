@@ -1,4 +1,5 @@
-//! Signed values over the unsigned codes.
+//! Signed values for the unsigned codes: either interleaved by magnitude (0, −1, 1, …), or as a
+//! magnitude and a sign bin.
 
 use super::bins::{REFUSED, value_too_large};
 use super::code::BinCounter;

@@ -1,7 +1,9 @@
-//! The one encoder and decoder behind every unary-stem code.
+//! The one encoder and decoder behind unary, Rice, Golomb, Exp-Golomb and their relatives.
 //!
-//! Such a code splits the integers into consecutive groups. A value in group `depth` is that many
-//! ones, a zero, and its offset in the group in truncated binary (Said 2006, section 3.1).
+//! All of these are *unary-stem codes* (Said 2006, section 3.1), which split the integers into
+//! consecutive *groups*. A value in the group numbered `depth` is coded as that many ones and a
+//! zero, the *stem*, and then its offset in the group in truncated binary, the *suffix*. The codes
+//! differ only in the sizes of their groups.
 
 use super::BinContexts;
 use super::bins::{

@@ -1,4 +1,6 @@
-//! The optimal prefix codes for two-sided geometric sources (Merhav et al., theorem 2).
+//! The optimal prefix codes for two-sided geometric (TSG) sources, whose probabilities fall off
+//! exponentially on both sides of a peak near 0, as prediction residuals' do. Each maps the value
+//! to a Golomb code in one of four ways (Merhav, Seroussi and Weinberger 1998, theorem 2).
 
 use super::bins::{bad_parameter, value_too_large};
 use super::code::BinCounter;

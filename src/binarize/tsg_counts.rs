@@ -1,4 +1,6 @@
-//! What the adaptive coders for two-sided geometric (TSG) sources know of the past.
+//! The statistics that the adaptive coders for two-sided geometric sources keep: the number of
+//! values so far, how many were negative, and the sum of their magnitudes. Nothing else about the
+//! past says anything of such a source's parameters.
 
 use super::bins::bad_parameter;
 use crate::Result;

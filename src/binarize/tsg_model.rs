@@ -1,4 +1,6 @@
-//! The universal model for two-sided geometric sources (Merhav et al., theorem 1).
+//! An adaptive model for two-sided geometric sources (Merhav, Seroussi and Weinberger 1998, theorem
+//! 1). Where a prefix code rounds to whole bits, this computes each bin's probability from the
+//! values so far, and leaves the rest to the engine.
 
 use super::MAX_PREFIX;
 use super::bins::{REFUSED, prefix_too_long};

@@ -1,4 +1,5 @@
-//! A unary-stem code with a table of group sizes.
+//! The general unary-stem code: a unary prefix that picks a group of values, with the groups' sizes
+//! given by a table. That fits a distribution more closely than any code with one parameter.
 
 use super::bins::bad_parameter;
 use super::stem::{Group, Stem, stem_code};

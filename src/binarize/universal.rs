@@ -1,4 +1,6 @@
-//! Codes without a parameter, for positive integers (Elias 1975; Yan, Lin and Han 2022).
+//! Universal codes for positive integers, which need no parameter: for any source whose
+//! probabilities do not rise with the value, their mean length is within a constant factor of the
+//! entropy, or of one bit (Elias 1975; Yan, Lin and Han 2022).
 
 use super::bins::{REFUSED, WordReader, WordWriter, read_bits, value_too_large, write_bits};
 use super::code::integer_code;

@@ -1,7 +1,8 @@
-//! What bins would cost, for an encoder's decisions.
+//! What bins would cost, in fractions of a bit, for rate-distortion decisions and rate control.
 //!
-//! Run each choice into a [`Counter`] with a copy of the contexts, and code the cheapest. All
-//! arithmetic is on integers, so the decisions are the same on every CPU.
+//! A [`Counter`] is an encoder that writes nothing and adds up costs. Code each choice into one,
+//! with a copy of the contexts, and then code the cheapest for real. All arithmetic is on integers,
+//! so the decisions are the same on every CPU.
 //!
 //! ```
 //! use pipecoder::cost::{Counter, Rates};

@@ -1,4 +1,7 @@
-//! Each engine's cost for each kind of bin.
+//! The tables of costs, for each engine and each context state or probability.
+//!
+//! The M coder's cost depends on its range, so the table averages over that. PIPE's depends on the
+//! word that a bin ends up in, so the table has what one more such bin adds on average.
 
 use super::ONE_BIT;
 use crate::mcoder::LPS_RANGE;

@@ -1,4 +1,6 @@
-//! The arithmetic decoder.
+//! CABAC's arithmetic decoder. It gives the same bins as the standards' bit-serial procedure, but
+//! renormalises with one shift, reads several bytes ahead, and takes a run of bypass bins in one
+//! division.
 
 use super::interval::{
     INITIAL_RANGE, MIN_RANGE, RANGE_BITS, Split, TERMINATE_RANGE, double_if_small,

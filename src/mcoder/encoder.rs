@@ -1,4 +1,5 @@
-//! The arithmetic encoder.
+//! CABAC's arithmetic encoder. It writes the same bytes as the standards' bit-serial procedure, but
+//! renormalises with one shift and hands over several bytes at a time.
 
 use super::interval::{INITIAL_RANGE, RANGE_BITS, Split, TERMINATE_RANGE, double_if_small};
 use super::writer::{WORD_BITS, Writer};

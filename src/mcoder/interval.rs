@@ -1,4 +1,6 @@
-//! How a bin divides the range, which encoder and decoder do alike.
+//! How a bin divides the range, which encoder and decoder do alike. The standards' table gives the
+//! less probable value's part, from the context's state and two bits of the range, so nothing is
+//! multiplied.
 
 use crate::Context;
 use core::hint::select_unpredictable;

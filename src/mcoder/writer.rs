@@ -1,4 +1,6 @@
-//! Carry resolution between the encoder's register and its output.
+//! Carry resolution between the encoder's register and its output. Adding to the interval's low end
+//! can carry into bytes that have already left the register, so those that it could reach are held
+//! back.
 
 use crate::io::Output;
 use crate::{Error, Result};

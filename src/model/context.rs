@@ -1,4 +1,8 @@
-//! The 63-state probability estimator of H.264 and HEVC.
+//! The adaptive probability estimator of H.264 and HEVC.
+//!
+//! A context holds the value that it expects, the most probable symbol (MPS), and one of 63 states
+//! for how sure it is. Each MPS moves it one state up. The other value, the least probable symbol
+//! (LPS), moves it several down, and in state 0 swaps the two.
 
 use super::Probability;
 use crate::{Error, ErrorKind, Result};

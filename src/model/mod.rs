@@ -1,4 +1,5 @@
-//! Probability models: the adaptive context and the explicit probability.
+//! The two ways to tell an engine a bin's probability: a [`Context`], which learns it from the bins
+//! coded with it, and a [`Probability`], which the caller's own model gives.
 
 mod context;
 mod probability;

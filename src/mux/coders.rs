@@ -1,4 +1,4 @@
-//! The tables of a code set.
+//! A preset's codes, each with the look-up tables that the writers and readers run on.
 
 use crate::v2v::{Code, Word};
 use crate::v2v::{decode_table::DecodeTable, encode_table::EncodeTable};

@@ -1,4 +1,5 @@
-//! The choice of multiplexer, and its settings.
+//! The choice of multiplexer, and its settings: chunk sizes, threshold and ring. Together with the
+//! codes they decide the bitstream, so both ends must use the same.
 
 use super::Coder;
 use crate::Result;

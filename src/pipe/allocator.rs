@@ -1,4 +1,7 @@
-//! The map from a context or a probability to its coder.
+//! The allocator, which picks the coder for a context's state or an explicit probability.
+//!
+//! Single bins use tables, in which one look-up gives both the coder and the context's next state.
+//! Batches use [`Intervals`], the same map as comparisons, which vectorise.
 
 use super::ContextWord;
 use super::batch::KeyRange;

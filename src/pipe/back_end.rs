@@ -1,4 +1,7 @@
-//! What an encoder does with a full block, on its own thread or on workers.
+//! The encoder's back end, which turns blocks of symbols into bytes.
+//!
+//! [`Inline`] does that on the caller's thread. Workers share the same work out as several
+//! [`Stage`]s, so both run the same code and write the same bytes.
 
 use super::Preset;
 use crate::Result;

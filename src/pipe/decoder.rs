@@ -1,4 +1,8 @@
-//! The PIPE decoder's front end: a bin is one shift of its coder's queue.
+//! The PIPE decoder's front end, which is all that runs for each bin.
+//!
+//! Each coder has a queue of bins that are decoded ahead, in one machine word. A call looks up the
+//! coder, shifts a bin out of its queue, and adapts the context. Only an empty queue calls into the
+//! multiplexer's reader, which decodes more.
 
 #[cfg(feature = "capi")]
 mod for_c;

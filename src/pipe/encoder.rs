@@ -1,4 +1,8 @@
-//! The PIPE encoder's front end: a bin only adapts its context and adds a symbol to a block.
+//! The PIPE encoder's front end, which is all that runs for each bin.
+//!
+//! A call adapts the context, and appends a *symbol* to a block: one byte with the bin's coder and
+//! whether it is the less probable value. A full block goes to the back end, which does the coding
+//! in bulk, on this thread or on workers.
 
 #[cfg(feature = "capi")]
 mod for_c;

@@ -1,8 +1,9 @@
-//! The PIPE coder.
+//! The PIPE coder (probability interval partitioning entropy coding), for single bins and batches.
 //!
-//! Each bin goes to the V2V coder of its probability interval, and a multiplexer joins the coders'
-//! bits. A [`Preset`] names the codes, the intervals and the multiplexer. A stream does not record
-//! it, so the decoder must be given the encoder's.
+//! The probabilities are divided into a few intervals. Each bin goes to the coder of its interval,
+//! which has a [variable-to-variable length code](crate::v2v), and a [multiplexer](Mux) joins the
+//! coders' bits into one bitstream. A [`Preset`] names the codes, the intervals and the
+//! multiplexer. The bitstream does not record it, so the decoder must be given the encoder's.
 //!
 //! ```
 //! use pipecoder::pipe::{Decoder, Encoder, Preset};

@@ -1,4 +1,5 @@
-//! Finding where a decoder leaves its encoder's path.
+//! Finds the first bin at which a decoder's calls differ from its encoder's. One wrong context
+//! turns all later bins to garbage, so without this the symptom shows far from the cause.
 
 use super::Recorder;
 use super::recorder::Model;

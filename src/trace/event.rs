@@ -1,4 +1,5 @@
-//! One bin of a trace.
+//! One bin of a trace: its value, and whether it is a bypass bin, a terminate bin or coded with a
+//! numbered context.
 
 use crate::{Error, ErrorKind, Result};
 

@@ -1,4 +1,4 @@
-//! A synthetic source that resembles HEVC video.
+//! A synthetic trace that resembles HEVC video, so that benchmarks and tests run without real data.
 
 use super::{Event, Segment, Trace};
 use crate::{Context, Probability};

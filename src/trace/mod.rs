@@ -1,4 +1,8 @@
-//! Bin traces: every bin that a codec coded, to replay into any engine.
+//! Traces: recordings of every bin that a codec coded, with its context.
+//!
+//! Replaying a [`Trace`] measures an engine or trains a preset on a codec's real bins, without the
+//! codec. A [`Recorder`] makes one, and a [`Checker`] uses the recording to find where a decoder
+//! goes wrong.
 //!
 //! ```
 //! use pipecoder::trace::Trace;

@@ -1,4 +1,6 @@
-//! Keeping an encoder's calls.
+//! An encoder that records its calls, to replay them into another encoder or to save them as a
+//! trace. Contexts belong to the caller and have no numbers, so it tells them apart by their
+//! addresses.
 
 use super::{Event, Segment, Trace};
 use crate::{BinEncoder, Context, Probability, Result};

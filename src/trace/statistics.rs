@@ -1,4 +1,5 @@
-//! What a trace is made of.
+//! Counts a trace's bins by kind and by context state, and gives the size that an ideal coder would
+//! reach.
 
 use super::{EventKind, Trace};
 use crate::Context;

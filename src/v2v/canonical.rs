@@ -1,4 +1,9 @@
-//! The canonical form of a code, and the prefix merge algorithm that turns it back into words.
+//! The canonical form of a code, and the way back from it to words.
+//!
+//! A source word's probability depends only on how many MPS and LPS it has, not on their order. So
+//! a code's rate is fixed by its *leaves*: those two counts and the codeword's length, for each
+//! word. Searches and the built-in presets deal only in leaves. The *prefix merge algorithm* finds
+//! source words for them, by joining sibling leaves from the bottom of the tree up.
 
 use super::code::check_limits;
 use super::{Code, Word};

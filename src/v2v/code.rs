@@ -1,4 +1,7 @@
-//! A validated V2V code: two full binary trees with the same leaves.
+//! A V2V code as a list of words, checked to be complete and unambiguous in both directions.
+//!
+//! The source words form one binary tree and the codewords another, and each word is a leaf in
+//! both. The encoder walks the first tree with its bins, and the decoder the second with its bits.
 
 use super::Leaf;
 use crate::Result;

@@ -1,4 +1,8 @@
-//! Tables that turn code bits into bins, several words a step.
+//! Look-up tables that turn code bits into bins.
+//!
+//! Codewords are short, so a few bits often hold several. An entry has the bins of all the whole
+//! words in its index, a *run*, and the number of bits that they take. A word that is too long for
+//! the tables is found by walking the code tree, and its bins are handed out in *pieces*.
 
 use super::Code;
 use super::code::Branch;

@@ -1,4 +1,8 @@
-//! Tables that turn bins into code words, one or eight bins a step.
+//! Look-up tables that turn bins into codewords.
+//!
+//! An encoder's state is the *node* of the source tree that its unfinished word has reached. From
+//! each node, an *edge* takes one bin, and a *stride* takes eight at once. Each gives the codewords
+//! that end on the way, and the next node.
 
 use super::Code;
 use super::code::Branch;

@@ -1,4 +1,5 @@
-//! The codes that follow from a rule.
+//! The systematic codes, which follow from a rule and a parameter and need no search: run-length
+//! codes for skewed bins, and bin-pipe and three-bin codes for more even ones.
 
 use super::{Code, Leaf};
 use crate::Result;

@@ -1,4 +1,6 @@
-//! The encoder and the decoder of letters.
+//! The encoder and the decoder for whole alphabets. For each letter, both find its part of the
+//! interval from the [`Steps`] given, move the interval's low end there, and add the letter's step
+//! to the table position.
 
 use super::{Receiver, Scheme, Sender, Steps};
 use crate::io::{Input, Output};

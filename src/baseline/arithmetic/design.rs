@@ -1,4 +1,8 @@
-//! The eight rules that turn probabilities into steps.
+//! The thesis's eight rules, or *designs*, that turn probabilities into integer steps.
+//!
+//! The table's entries are rounded up, so ideal steps would give the letters more than the whole
+//! interval. Each design lengthens the steps by a margin that rules this out. They trade the size
+//! of that margin, which is redundancy, against the work for each letter.
 
 use super::{FRACTION_BITS, Steps, Table};
 use crate::Result;

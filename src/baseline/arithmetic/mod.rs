@@ -1,7 +1,10 @@
 //! The multiplication-free arithmetic coder, for alphabets of up to 256 letters.
 //!
-//! The interval's width is always an entry A\[S\] of an exponential [`Table`]. To multiply it by a
-//! probability, the coder adds that probability's *step* to the position S.
+//! An arithmetic coder multiplies its interval's width by each letter's probability. This one adds
+//! logarithms instead. The width is always an entry A\[S\] ≈ 2^(−S/N) of an exponential [`Table`],
+//! and a probability P becomes an integer *step* of about −N log₂ P. Coding a letter adds its step
+//! to the position S. Steps are rounded up, so that the letters' parts of the interval never
+//! overlap, and a [`Design`] says by how much.
 //!
 //! ```
 //! use pipecoder::baseline::arithmetic::{Design, LetterDecoder, LetterEncoder, Scheme, Table};

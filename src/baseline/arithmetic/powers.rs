@@ -1,8 +1,9 @@
-//! The entries ⌈2^(k − i/N)⌉ of the exponential table, from integers alone.
+//! Computes the entries ⌈2^(k − i/N)⌉ of the exponential table without floating point, so that they
+//! are the same on every platform.
 //!
-//! The powers are computed as 63-bit fractions that are too small by under 2^13 units. A test
-//! shows that for no N up to the limit is a power that close below a multiple of 2^-20. So
-//! rounding up to k ≤ 20 bits gives the exact entry.
+//! The powers are computed as 63-bit fractions that are too small by under 2^13 units. A test shows
+//! that for no N up to the limit is a power that close below a multiple of 2^-20. So rounding up to
+//! k ≤ 20 bits gives the exact entry.
 
 const ONE: u64 = 1 << 63;
 

@@ -1,8 +1,10 @@
-//! The decoder's registers.
+//! The decoder's registers, which read the bitstream as late as they can.
 //!
-//! The registers reach 40 bits past the last shift, and so past the end of the segment. They are
-//! therefore filled only when the bits at hand leave a comparison open. A segment's own bytes
-//! settle all of its comparisons, so the decoder never waits for a byte that is not the segment's.
+//! An arithmetic decoder compares the code value with the bounds of each letter's part. At full
+//! precision that value reaches 40 bits ahead, and so past the end of the segment, where a pipe may
+//! have nothing to give. So the unread bits are kept as an uncertainty, and more are read only when
+//! that leaves a comparison open. A segment's own bytes settle all of its comparisons, so the
+//! decoder never waits for a byte that is not the segment's.
 
 use super::registers::{CLOSING_BITS, FRACTION_BITS, Low};
 use crate::engine::reported_length;

@@ -1,9 +1,10 @@
 //! The low end of the interval, with carry blocking (section 3.12 of the thesis).
 //!
-//! One word holds the carry register C above the accumulator B. The interval is never wider than
-//! B's range, so at most one carry can still reach C, and it stays in C unless C is all ones. In
-//! that case the registers shift while the width does not, which gives up the interval's upper
-//! half. So a bit that has left C is final.
+//! Adding to the low end can carry into bits that are already shifted out. So bits pass from the
+//! *accumulator* B through a *carry register* C before they are written; one word holds C above B.
+//! The interval is never wider than B's range, so at most one carry can still reach C, and it stays
+//! in C unless C is all ones. In that case the carry is *blocked*: the registers shift while the
+//! width does not, which gives up the interval's upper half. So a bit that has left C is final.
 
 use super::writer::SegmentWriter;
 use crate::Result;

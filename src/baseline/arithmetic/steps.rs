@@ -1,4 +1,5 @@
-//! How the steps of one distribution divide the interval.
+//! Divides the interval among the letters of one distribution: where each letter's part starts, and
+//! which step gives its width. A decoder searches these parts for the code value.
 
 use super::Scheme;
 use crate::Result;

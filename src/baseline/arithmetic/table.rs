@@ -1,4 +1,5 @@
-//! The exponential table A.
+//! The exponential table A, which holds every width that the interval can have. N entries span one
+//! halving, so looking one up stands in for a power of two, and searching it for a logarithm.
 
 use super::{FRACTION_BITS, fill_entries};
 use crate::Result;

@@ -1,4 +1,5 @@
-//! The bits that leave the registers: the highest first, zeros up to the end of the last byte.
+//! Packs the bits that leave the encoder's registers into bytes, the highest bit first. A segment's
+//! last byte is filled up with zeros.
 
 use crate::io::Output;
 use crate::{Error, Result};

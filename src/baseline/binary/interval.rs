@@ -1,4 +1,8 @@
-//! Design 8 for two letters, the LPS first, with every search replaced by a look-up.
+//! How a bin divides the interval, which encoder and decoder do alike.
+//!
+//! This is design 8 of the general coder for two letters, with the least probable symbol (LPS) in
+//! the lower part. With only two letters, each search of the exponential table can be done
+//! beforehand, and becomes one look-up.
 
 use crate::baseline::arithmetic::{FRACTION_BITS, fill_entries};
 use crate::{Context, Probability};

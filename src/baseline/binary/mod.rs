@@ -1,4 +1,5 @@
-//! The binary case of the multiplication-free coder, as an engine.
+//! The multiplication-free coder for two letters, behind the bin traits, so that any codec or trace
+//! can be measured on it. It shares its registers with the general coder.
 
 mod interval;
 

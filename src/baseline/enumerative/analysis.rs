@@ -1,5 +1,7 @@
-//! Designing steps for a source, and the rate that they give. No stream depends on the floating
-//! point here, other than through the steps that a caller keeps.
+//! Turns a source's probabilities into integer steps, and predicts the rate that a code will have.
+//!
+//! This uses floating point, whose last digit may vary between platforms. So design the steps once,
+//! and give the same steps to both ends.
 
 use super::{Code, Steps};
 use crate::Result;

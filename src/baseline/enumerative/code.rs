@@ -1,4 +1,6 @@
-//! Counting segments, and coding one as its rank.
+//! Counts the segments that can follow each state with each remaining budget, and codes with those
+//! counts. A segment's rank is the sum, over its letters, of the counts of the segments that take a
+//! smaller letter at that place. The decoder subtracts the same counts.
 
 use super::Steps;
 use crate::baseline::check_range;

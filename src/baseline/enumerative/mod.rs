@@ -1,8 +1,10 @@
-//! The enumerative variable-to-fixed coder for Markov sources (chapter 2).
+//! The enumerative variable-to-fixed length coder for Markov sources (chapter 2 of the thesis).
 //!
-//! Each letter has an integer *step*, about a multiple of its information. A segment of letters
-//! ends once its steps reach a budget, and is written as its rank among all such segments, in a
-//! fixed number of bypass bins. No codebook is stored, only counts.
+//! Like a Tunstall code, it cuts the source into *segments* of about equal probability, and gives
+//! each a codeword of the same length. Each letter has an integer *step*, roughly proportional to
+//! its information, and a segment ends once its steps add up to a *budget*. Its codeword is its
+//! rank among all possible segments, written in bypass bins. A rank can be computed from counts of
+//! segments, so no codebook is stored.
 //!
 //! ```
 //! use pipecoder::baseline::enumerative::{Code, Steps, Table};

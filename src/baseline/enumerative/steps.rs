@@ -1,4 +1,5 @@
-//! A source's states, with an integer step for each letter.
+//! A Markov source as the coder sees it: for each state and letter, the next state and an integer
+//! step in place of the probability.
 
 use crate::Result;
 use crate::baseline::{MAX_LETTERS, check_range};

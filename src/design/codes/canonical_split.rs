@@ -1,8 +1,10 @@
-//! Primality of a canonical form: whether any code with the same leaves is composite.
+//! Tests whether a canonical form is *prime*: whether no code with these leaves is one code nested
+//! in another. That is harder than for one code, because many codes have the same leaves.
 //!
-//! Subtrees whose roots have the same MPS and LPS counts can change places, and so can code words
-//! of one length. So an inner code exists just if some of the leaves, with some of the inner nodes,
-//! form a proper source subtree and have a power of two as their Kraft sum.
+//! Subtrees whose roots have the same MPS and LPS counts can change places, and so can codewords of
+//! one length. So an inner code exists just if some of the leaves, with some of the inner nodes,
+//! form a proper source subtree, and the Kraft sum of those leaves, Σ 2^−length, is a power of two.
+//! They can then be a subtree of the code tree too.
 
 use super::Split;
 use crate::limits::MAX_CODE_HEIGHT;

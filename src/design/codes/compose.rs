@@ -1,4 +1,8 @@
-//! Prime and composite codes: nesting one code in another, and taking them apart again.
+//! Nesting one code in another, and taking them apart again.
+//!
+//! A code is *composite* if one word of an outer code is continued by each word of an inner code,
+//! and *prime* otherwise. A composite code's rate lies between those of its parts, so it never
+//! beats the better one.
 
 use crate::Result;
 use crate::error::error;

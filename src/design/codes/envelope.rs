@@ -1,4 +1,6 @@
-//! Codes with exact rates, and the lower envelope of their rates.
+//! The *lower envelope* of some codes: for each probability, the one with the lowest rate. Rates
+//! are kept as exact ratios of polynomials, so the points at which the best code changes are exact
+//! too.
 
 use super::SourceTree;
 use super::exact::{Piece, Polynomial, Probe, Sweep};

@@ -1,4 +1,5 @@
-//! A family: the best code of a class for each interval of probabilities.
+//! A *family*: among a class of codes, such as all with up to nine words, the best one for each
+//! interval of probabilities. The searches for families start here.
 
 use super::envelope::{self, Envelope};
 use super::exact::{Cell, Sweep};

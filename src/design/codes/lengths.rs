@@ -1,4 +1,6 @@
-//! Optimal code word lengths, for weights that are numbers or polynomials.
+//! Optimal codeword lengths for given source words: Huffman's algorithm, and package merge where
+//! the length is limited. The words' probabilities may be numbers, or polynomials in the LPS
+//! probability.
 
 use super::exact::Polynomial;
 use std::cmp::Ordering;

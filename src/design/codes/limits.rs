@@ -1,4 +1,5 @@
-//! Limits on the size of a code.
+//! Limits on the size of a code: its number of words, its longest source word (the *source height*)
+//! and its longest codeword (the *code height*).
 
 use crate::Result;
 use crate::error::error;

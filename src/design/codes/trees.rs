@@ -1,4 +1,6 @@
-//! Canonical source trees: their enumeration, and the number of trees that they stand for.
+//! Enumerates source trees in *canonical form*. Trees whose words have the same MPS and LPS counts
+//! give the same rates, so a search needs only one of them. This module also counts how many trees
+//! there are in all.
 
 use super::Limits;
 use super::limits::Bounds;

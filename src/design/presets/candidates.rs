@@ -1,4 +1,5 @@
-//! The pool of codes that training chooses from.
+//! The pool of codes that training chooses from: the best for each probability on a grid, in
+//! several sizes, and run-length codes for the most skewed bins.
 
 use super::tail::tail_bits;
 use crate::Result;

@@ -1,4 +1,6 @@
-//! What each candidate code costs on each class of bins, and the ways to choose among them.
+//! A table of what each candidate code costs on each *class* of bins, which is one context state or
+//! the bypass bins. Choosing a preset's codes means picking the few rows of it that cover all
+//! classes most cheaply, and the ways to do that are here.
 
 use super::statistics::Class;
 use crate::v2v::{Code, Leaf};

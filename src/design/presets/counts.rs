@@ -1,4 +1,4 @@
-//! How often each state meets each symbol.
+//! The input to training: how many MPS and LPS a source codes in each context state.
 
 use crate::engine::check_bypass_count;
 use crate::{BinEncoder, Context, Probability, Result};

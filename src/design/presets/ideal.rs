@@ -1,4 +1,5 @@
-//! The best intervals for ideal bin coders: the bound on any P coder with as many coders.
+//! A lower bound for presets with K coders. Even perfect coders lose something when K probabilities
+//! must stand for all, and this module finds the intervals that lose least.
 
 use super::Statistics;
 use super::costs::Costs;

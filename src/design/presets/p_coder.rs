@@ -1,4 +1,5 @@
-//! A set of codes with a code for each state, and the selection of such sets.
+//! A *P coder*: a set of codes, with the best of them for each context state. It predicts its rate
+//! on a source, and becomes a preset.
 
 use super::Statistics;
 use super::costs::{Costs, cheapest, distinct};

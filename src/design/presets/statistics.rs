@@ -1,4 +1,5 @@
-//! The weighted distribution of states that a P coder is designed for.
+//! The source that a preset is designed for: each context state's share of the bins, and how often
+//! it meets the LPS. Several sources can be mixed by weight.
 
 use super::StateCounts;
 use crate::error::error;

@@ -1,4 +1,6 @@
-//! What a code loses at the end of a segment.
+//! What a code loses at the end of a segment, where it must write a whole codeword for a source
+//! word that has only begun. Training charges each code that, since it decides the size of short
+//! segments.
 
 use crate::v2v::{Code, Word};
 

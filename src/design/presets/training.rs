@@ -1,4 +1,5 @@
-//! Choosing a preset's codes.
+//! Chooses a preset's codes from the candidates: either those that make one source smallest, or
+//! those with the least redundancy over a whole range of probabilities.
 
 use super::costs::Costs;
 use super::p_coder::check_count;

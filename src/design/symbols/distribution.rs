@@ -1,4 +1,5 @@
-//! Distributions over 0, 1, 2, ….
+//! The distributions over 0, 1, 2, … that integer codes are rated on and designed for: geometric
+//! ones, those of a geometric source whose ratio is only estimated, and histograms.
 
 use super::numeric::{binary_entropy, information, ln_gamma_ratio, series};
 use crate::Result;

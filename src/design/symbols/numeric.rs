@@ -1,4 +1,5 @@
-//! Sums and searches over all the integers, in bounded time.
+//! Sums and searches over all the integers. A heavy tail has far too many terms that matter to
+//! visit each, so a sum turns into an integral after its first few thousand.
 
 /// The sum of `term` over 0, 1, 2, …, which must be smooth and fall at last. It is infinite if the
 /// terms fall no faster than 1/x.

@@ -1,8 +1,10 @@
-//! The optimal unary-stem code, by Said's forward dynamic program (2006, section 5.5).
+//! Finds the group sizes of the best unary-stem code for a distribution, by Said's dynamic program
+//! (2006, section 5.5).
 //!
-//! The least cost r(i) of all groups from the value i on is the minimum over the sizes m of the
-//! group's own cost and r(i + m). A heavy tail has weight far beyond what a table of every i could
-//! hold, so after the first values r is kept only at knots, and interpolated between them.
+//! Let r(i) be the least cost of coding all values from i on. If the group that starts at i has m
+//! values, the cost is that group's own plus r(i + m), and r(i) is the minimum over m. A heavy tail
+//! has weight far beyond what a table of every i could hold. So after the first values, r is kept
+//! only at some points, the *knots*, and interpolated between them.
 
 use super::Distribution;
 use super::numeric::first;

@@ -1,4 +1,5 @@
-//! Spans that another thread decodes before they are needed.
+//! Tasks for the decoder's workers. A task takes a copy of a *span*, a stretch of one coder's bits
+//! that is sure to be needed, and decodes it while the caller still uses earlier bins.
 
 use super::code_buffer::CodeBuffer;
 use super::span::{DecodeSpan, Span, room_for};

@@ -1,4 +1,5 @@
-//! One coder's code bits between the input and its decoder.
+//! One coder's bits that are taken from the input and not yet decoded, for the readers in which a
+//! coder holds more than fit in a register.
 
 use super::input::SegmentInput;
 use super::span::Span;

@@ -1,4 +1,5 @@
-//! An input, with a count of the segment's bytes.
+//! The decoder's input. It counts the bytes that the segment has consumed, which `finish` reports,
+//! and turns an early end into an error.
 
 use crate::io::Source;
 use crate::{Error, ErrorKind, Result};

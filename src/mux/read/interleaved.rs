@@ -1,4 +1,6 @@
-//! Reads code words in the order of their first bins.
+//! Reads interleaved codewords. All coders share one sequence of bits, in which the words lie in
+//! the order of their first bins. So a refill can decode only one word: the next may be another
+//! coder's.
 
 use super::input::SegmentInput;
 use super::pending::PendingBins;

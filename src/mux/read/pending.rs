@@ -1,4 +1,5 @@
-//! The bins that are decoded and not yet handed out.
+//! Each coder's bins that are decoded and not yet handed out: its queue, and behind that the rest
+//! of a source word too long for one.
 
 use super::queue::Queue;
 use crate::limits::MAX_CODERS;

@@ -1,4 +1,8 @@
-//! Reads chunks of up to 32 bits on demand. Each coder's bits then fit in a register.
+//! Reads chunks of up to 32 bits *on demand*: a coder takes one only when it holds no whole
+//! codeword. This is the path of the preset `default`.
+//!
+//! A coder's undecoded bits then fit in a register. Whether a refill needs a chunk is
+//! unpredictable, so the quick one decides that without a branch.
 
 use super::input::SegmentInput;
 use super::pending::PendingBins;

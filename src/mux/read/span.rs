@@ -1,4 +1,5 @@
-//! Decoding a stretch of one coder's bits in bulk.
+//! Decodes a *span*, a stretch of one coder's bits, into packed bins. No other coder's bits lie
+//! between them, so one load feeds several look-ups, and each look-up decodes several words.
 
 use super::queue::Queue;
 use crate::bits::{Packer, SLACK, low_bits, peek};

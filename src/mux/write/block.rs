@@ -1,4 +1,5 @@
-//! The unit of work behind an encoder's front end.
+//! A *block*: the symbols that an encoder's calls have gathered, and that its coders then work
+//! through in bulk. The vector kernels see it as *rows* of 64 symbols.
 
 use crate::mux::NO_SYMBOL;
 use crate::simd::ROW;

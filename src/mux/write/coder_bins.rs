@@ -1,4 +1,7 @@
-//! From a block's symbols to one coder's bins, and from a bin back to its place in the block.
+//! Picks one coder's bins out of a block, and packs them into a bit string for its tables.
+//!
+//! Chunks are ordered by the places of bins in the block, so it also keeps what is needed to go
+//! back: for each row of 64 symbols, a mask of the coder's bins and the count of those before.
 
 use super::block::{BLOCK, ROWS, Rows};
 use super::requests::ChunkRequest;

@@ -1,7 +1,9 @@
-//! Writes code words in the order of their first bins.
+//! Writes interleaved codewords, in the order of their source words' first bins.
 //!
-//! An open word's slot always holds its cheapest completion. So a flush only has to send the coder
-//! back to its root, and the loop over the symbols needs no branch on words.
+//! A word gets a *slot* in that order at its first bin, when its codeword is not yet known. At each
+//! bin the slot is overwritten with the shortest codeword that the word could still have, its
+//! completion. So the slot is right whenever the word ends, whether by its last bin, by the ring or
+//! by the segment's end, and the loop over the symbols needs no branch on that.
 
 use super::block::{BLOCK, Block};
 use crate::Result;

@@ -1,4 +1,8 @@
-//! What a coder makes of a block, and the order of all coders' chunk requests.
+//! Chunk requests, which decide the order of the bitstream.
+//!
+//! Each coder reports the bytes that it made of a block, and the bins at which the decoder will
+//! request its chunks. Merging all coders' requests by their places in the block gives the order of
+//! the chunks.
 
 use super::block::ROWS;
 use crate::bits::{SLACK, low_bits};

@@ -1,4 +1,5 @@
-//! Decoding rows of bins whose coders are known: each coder's queue is deposited at its places.
+//! Decodes a row of 64 bins from chunks. A mask marks each coder's places in the row, and the bins
+//! in that coder's queue are spread over them in one step, as `pdep` does.
 
 use crate::io::Source;
 use crate::limits::MAX_CODERS;

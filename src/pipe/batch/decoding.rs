@@ -1,4 +1,5 @@
-//! The vector loops that decode a batch.
+//! Decodes a batch, in the way that suits the multiplexer. Partitions let each coder decode far
+//! ahead. Chunks must be taken in the order of the bins, so they go row by row.
 
 use super::partitions::{self, KeyRange, KeyedModels};
 use super::{Models, chunks, row_at};

@@ -1,4 +1,8 @@
-//! What a batch says about its bins, and the symbols that come of it.
+//! Batches: many bins in one call, whose probabilities or coders are known beforehand.
+//!
+//! They are handled in *rows* of 64 bins with vector instructions. To encode, a row becomes the
+//! same symbols that single calls would have added to the block, which this module does. Its
+//! submodules decode.
 
 mod chunks;
 mod decoding;

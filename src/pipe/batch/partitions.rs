@@ -1,8 +1,8 @@
-//! Decoding a batch from partitions. No coder waits for another, so each decodes ahead in bulk, and
-//! its bins are then dealt to their places.
+//! Decodes a batch from partitions. No coder waits for another, so each decodes ahead in bulk, and
+//! its bins are then spread over their places in each row of 64.
 //!
-//! One pass reads a row's models and writes its bins. That spreads the cache misses over all the
-//! work, where a pass for each coder would leave them in bursts.
+//! One pass reads a row's probabilities and writes its bins. That spreads the cache misses over all
+//! the work, where a pass for each coder would leave them in bursts.
 
 use crate::Result;
 use crate::bits::{load, low_bits};

@@ -1,4 +1,4 @@
-//! Contexts that carry their coder.
+//! Contexts that also hold their coder's index, which saves the decoder a load for each bin.
 
 use super::Decoder;
 use crate::io::Input;

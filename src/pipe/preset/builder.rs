@@ -1,4 +1,5 @@
-//! Checking a code set and building its tables.
+//! Makes a preset from its parts: checks them against the limits, puts the identity code first, and
+//! builds the look-up tables. Built-in presets and preset files come through here too.
 
 use super::{CodeSet, Preset};
 use crate::error::error;

@@ -1,4 +1,5 @@
-//! The form in which the built-in presets are stored.
+//! The form in which the built-in presets are stored. A code is given by its rule or its leaves,
+//! which takes far less room than its words, and is expanded when the preset is first used.
 
 use super::Preset;
 use crate::Result;

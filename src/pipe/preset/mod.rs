@@ -1,4 +1,5 @@
-//! Presets: a code set, the map to it, and a multiplexer.
+//! Presets: the V2V codes, which probabilities go to which of them, and the multiplexer. The
+//! look-up tables are built once and shared, so a preset is cheap to clone.
 
 mod builder;
 mod built_in;

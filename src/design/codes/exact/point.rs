@@ -1,4 +1,6 @@
-//! Probabilities that are roots of polynomials, held exactly.
+//! Probabilities at which two rates cross. They are mostly irrational, so each is held as a
+//! polynomial together with an interval, a *cell*, in which it has only that root. Two such points
+//! can be compared exactly.
 
 use super::Polynomial;
 use dashu_int::IBig;

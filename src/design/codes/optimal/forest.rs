@@ -1,4 +1,6 @@
-//! Candidates as a list of source trees, each with its Huffman or package merge codes.
+//! One of two ways to hold the search's candidates: a plain list of source trees, each with its
+//! Huffman or package merge codes. It works for any limits, as long as the trees are few enough to
+//! list.
 
 use super::Candidates;
 use super::screen::{Coefficient, Screen};

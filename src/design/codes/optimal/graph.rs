@@ -1,9 +1,13 @@
-//! Candidates as a graph in which all codes within two heights share their subtrees.
+//! One of two ways to hold the search's candidates: a graph in which all codes within a source
+//! height and a code height share their subtrees. It covers far more codes than could be listed.
 //!
-//! A state is a node of the source tree with the Kraft sum of the code words below it, in units of
-//! 2^-code height. It is a leaf if that budget is a power of two, or it forks and divides the
-//! budget between its children. Any cost that is a sum over leaves is then least by dynamic
-//! programming, and the rate is least once no code has a negative excess over it.
+//! A *state* is a node of the source tree together with a *budget*: the Kraft sum of the codewords
+//! below it, in units of 2^-(code height). A state can be a leaf if its budget is a power of two,
+//! or it can *fork* and divide the budget between its two children. Dynamic programming over the
+//! states then minimises any cost that is a sum over leaves.
+//!
+//! The rate is a ratio and not such a sum. But a code's *excess* over a given rate, bits − rate ·
+//! bins, is one. So the rate is lowered until no code has a negative excess.
 
 use super::Candidates;
 use super::screen::{Coefficient, Screen, node_index, nodes};

@@ -1,7 +1,9 @@
-//! The search for the best codes within limits.
+//! The search for the best codes within limits, for all probabilities.
 //!
-//! The probabilities are halved into ever smaller cells. In each, floating point drops the
-//! candidates that are provably worse than one good code, and exact arithmetic ranks the rest.
+//! Exact arithmetic is too slow to rank all candidates, but over a narrow range of probabilities
+//! few of them have a chance. So the range is halved into ever smaller *cells*. In each, floating
+//! point drops the candidates that are provably worse than one good code, and exact arithmetic
+//! ranks the rest.
 
 mod forest;
 mod graph;

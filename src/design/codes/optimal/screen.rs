@@ -1,9 +1,13 @@
-//! A floating-point proof that a code is worse than a reference code on a whole cell.
+//! A floating-point proof that a code is worse than a reference code on a whole *cell*, an interval
+//! of probabilities.
 //!
-//! With the reference rate A / B, a code is worse where its *excess*, the sum over its leaves of
-//! weight · (B · code length − A · source length), is positive. A polynomial is positive inside a
-//! cell if its Bernstein coefficients there are, and each coefficient of the excess is again a sum
-//! over leaves. So one numeric minimisation per coefficient bounds a whole set of codes.
+//! Let the reference have the rate A / B. Another code is worse wherever its *excess* is positive:
+//! the sum over its leaves of probability · (B · codeword length − A · source length). That is a
+//! polynomial in the LPS probability. Written in the cell's Bernstein basis, a polynomial is a
+//! weighted mean of its coefficients, so it is positive inside the cell if they all are.
+//!
+//! Each coefficient of the excess is again a sum over leaves. So minimising it once over a set of
+//! codes, in plain numbers, bounds that whole set.
 
 use crate::v2v::Leaf;
 
