@@ -1,7 +1,7 @@
 // The command's modules, which name each other from the crate's root.
 
-#[path = "../../src/bin/pipecoder/choice.rs"]
-mod choice;
+#[path = "../../src/bin/pipecoder/arrays/mod.rs"]
+mod arrays;
 #[path = "../../src/bin/pipecoder/container/mod.rs"]
 mod container;
 #[path = "../../src/bin/pipecoder/limits.rs"]

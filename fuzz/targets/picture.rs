@@ -1,10 +1,21 @@
 //! Compressing any file, and above all images: the same file or the same pixels come back.
 #![no_main]
-#![allow(dead_code, reason = "the command's modules offer more")]
+#![allow(dead_code, unused_imports, reason = "the command's modules offer more")]
 
 include!("command.rs");
 
-use choice::Choice;
+use container::{Choice, Restoring, Settings};
+
+/// Makes a PNG's checksums right, so that damage gets past them.
+fn reseal(file: &mut [u8]) {
+    let mut rest = &mut file[8..];
+    while let Some(&length) = rest.first_chunk()
+        && let Some(chunk) = rest.split_off_mut(..12 + u32::from_be_bytes(length) as usize)
+    {
+        let (checked, checksum) = chunk.split_at_mut(chunk.len() - 4);
+        checksum.copy_from_slice(&crc32fast::hash(&checked[4..]).to_be_bytes());
+    }
+}
 
 /// Wraps the bytes in a PNG or PNM header that fits them, or in none.
 fn file_of([kind, width, format]: [u8; 3], body: &[u8]) -> Option<Vec<u8>> {
@@ -37,9 +48,11 @@ fn file_of([kind, width, format]: [u8; 3], body: &[u8]) -> Option<Vec<u8>> {
                 .ok()?
                 .write_image_data(&body[..height_for(bits) * (width * bits).div_ceil(8)])
                 .ok()?;
-            // Sometimes with damage, which the PNG reader does not check for while it is fuzzed.
-            let place = usize::from(kind) % file.len();
-            file[place] ^= if format >= 128 { body[0] } else { 0 };
+            if format >= 128 {
+                let place = usize::from(kind) % file.len();
+                file[place] ^= body[0];
+                reseal(&mut file);
+            }
             Some(file)
         }
     }
@@ -49,13 +62,20 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let Some(file) = data.split_first_chunk().and_then(|(&head, body)| file_of(head, body)) else {
         return;
     };
-    let choice =
-        if data.len().is_multiple_of(2) { Choice::M } else { Choice::Pipe(Default::default()) };
+    let choice = if data.len().is_multiple_of(3) { Choice::M } else { Choice::default() };
+    let settings = Settings { choice, fast: data.len() % 3 == 1, ..Settings::default() };
     let (mut packed, mut restored) = (Vec::new(), Vec::new());
-    container::pack(&file[..], &mut packed, &choice, |_| {}).unwrap();
-    container::unpack(&packed[..], &mut restored, u64::MAX).unwrap();
+    container::pack(&mut &file[..], &mut packed, &settings, &|_| {}).unwrap();
+    container::unpack(
+        &mut &packed[..],
+        &mut restored,
+        &Restoring { limit: u64::MAX, classes: None },
+    )
+    .unwrap();
     if restored != file {
-        let [before, after] = [&file, &restored].map(|file| pictures::parse(file).unwrap());
-        assert!((before.layout, before.raster) == (after.layout, after.raster));
+        let [before, after] = [&file, &restored].map(|file| pictures::png::parse(file).unwrap());
+        assert!(
+            (before.image, before.raster, before.after) == (after.image, after.raster, after.after)
+        );
     }
 });

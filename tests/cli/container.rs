@@ -1,6 +1,6 @@
-use crate::frames::{frames_of, sealed};
+use crate::frames::{frames_of, number, sealed};
 use crate::sandbox::PROGRAM;
-use crate::{Sandbox, prose};
+use crate::{Sandbox, kinds, packed, photograph, pnm, prose};
 use pipecoder::pipe::Preset;
 use pipecoder::v2v::Code;
 
@@ -15,6 +15,9 @@ fn files_come_back_on_every_engine_and_threads_change_nothing() {
         (2_300_000, ""),
         (9000, "--engine m"),
         (9000, "--preset own"),
+        (90_000, "--preset stream"),
+        (9000, "--bin-ring 64"),
+        (9000, "--preset stream --ring 99"),
         (9000, "--preset wide --ring 99"),
     ] {
         sandbox.write("own", own.to_json().as_bytes());
@@ -41,6 +44,19 @@ fn noise_grows_by_its_frames_alone() {
 }
 
 #[test]
+fn the_smaller_model_is_chosen_with_its_frames_counted() {
+    for side in [1, 2, 3, 5, 8, 12, 16, 24, 300] {
+        let smooth = pnm([side, side, 1, 8], |x, y, _| photograph(x, y, 0, 8));
+        let random = pnm([side, side, 1, 8], |x, y, _| crate::noise([x, y, 0]) % 256);
+        for file in [smooth, random] {
+            // With another first letter, it is no image.
+            let as_bytes = packed(&[b"Q", &file[1..]].concat(), "").len();
+            assert!(packed(&file, "").len() <= as_bytes + 1, "{side}");
+        }
+    }
+}
+
+#[test]
 fn standard_streams_and_unusual_names_work() {
     let (sandbox, name) = (Sandbox::new(), "Ünï cödé 图.TXT");
     sandbox.write("in", &prose(5000));
@@ -63,9 +79,8 @@ fn standard_streams_and_unusual_names_work() {
 #[test]
 fn every_truncation_and_flipped_bit_is_refused() {
     let sandbox = Sandbox::new();
-    sandbox.write("in", &[&b"P5 40 9 255\n"[..], &[7; 360]].concat());
-    let packed = sandbox.ok("compress in -o -");
-    assert!(frames_of(&packed).iter().map(|frame| frame.0).eq(*b"HSICE"));
+    let packed = packed(&pnm([400, 90, 1, 8], |_, _, _| 7), "--engine m");
+    assert_eq!(kinds(&packed), "HSIDE");
     let refuses = |bytes: &[u8], cause| {
         sandbox.write("bad", bytes);
         sandbox.fails("decompress bad -o out --threads 1", 1, cause);
@@ -78,12 +93,13 @@ fn every_truncation_and_flipped_bit_is_refused() {
     }
     refuses(&[&packed[..], &[0]].concat(), "data follows");
     refuses(b"hello", "not a pipecoder file");
-    refuses(b"\x89PIPE\r\n\x02", "version 2");
+    refuses(b"\x89PIPE\r\n\x03", "version 3");
     let mut frames = frames_of(&packed);
     frames[1].1[0] = b'Q';
-    refuses(&sealed(&frames), "content's length or checksum");
+    refuses(&sealed(2, &frames), "content's length or checksum");
     frames.swap(1, 2);
-    refuses(&sealed(&frames), "wrong length");
+    refuses(&sealed(2, &frames), "out of place");
+    refuses(&sealed(1, &frames_of(&packed)), "corrupt");
 }
 
 #[test]
@@ -105,8 +121,25 @@ fn huge_claims_are_refused_in_little_memory() {
         (vec![block(u32::MAX)], "longer than"),
         (vec![block(1 << 20); 3000], "do not end"),
     ];
-    for (frames, cause) in cases {
-        sandbox.write("claim", &sealed(&[vec![(b'H', vec![0])], frames].concat()));
+    let widest = || vec![(b'I', [number(1 << 16), vec![4, 16, 1]].concat())];
+    let array = |length: u64| vec![(b'A', [vec![8, 0], number(length)].concat())];
+    let blocks = |kind, count: u64| vec![(kind, [number(count), vec![1; 20]].concat()); 600];
+    let newer = [
+        (vec![(b'I', [number(u64::MAX), vec![1, 8, 0]].concat())], "the limit is"),
+        ([widest(), blocks(b'D', 33)].concat(), "longer than"),
+        ([widest(), blocks(b'D', 32)].concat(), "corrupt"),
+        ([widest(), blocks(b'P', 32)].concat(), "corrupt"),
+        ([widest(), blocks(b'F', 32)].concat(), "corrupt"),
+        ([widest(), blocks(b'R', 32)].concat(), "wrong length"),
+        (array(u64::MAX), "impossible"),
+        ([array(1 << 50), blocks(b'V', 1 << 40)].concat(), "longer than"),
+        ([array(1 << 50), blocks(b'V', 1 << 21)].concat(), "corrupt"),
+        ([array(5), blocks(b'V', 6)].concat(), "longer than"),
+    ];
+    for (version, (frames, cause)) in
+        cases.map(|case| (1, case)).into_iter().chain(newer.map(|case| (2, case)))
+    {
+        sandbox.write("claim", &sealed(version, &[vec![(b'H', vec![0])], frames].concat()));
         for threads in ["--threads 1", "--threads 2"] {
             let script = format!("ulimit -v 262144; exec \"$0\" decompress claim -o out {threads}");
             let output = sandbox.command("sh").args(["-c", &script, PROGRAM]).output().unwrap();

@@ -1,5 +1,4 @@
-use crate::Sandbox;
-use crate::frames::frames_of;
+use crate::{Sandbox, kinds, packed, photograph, pnm};
 use std::io::{Cursor, Write};
 
 /// A smooth sample of `depth` bits, with some noise.
@@ -93,15 +92,15 @@ fn pixels(file: &[u8]) -> impl PartialEq + use<> {
 
 /// What comes back, whether the image model was used, and the compressed size.
 fn round_trip(file: &[u8]) -> (Vec<u8>, bool, usize) {
+    round_trip_with(file, "")
+}
+
+fn round_trip_with(file: &[u8], options: &str) -> (Vec<u8>, bool, usize) {
     let sandbox = Sandbox::new();
     sandbox.write("picture.DAT", file);
-    sandbox.ok("compress picture.DAT -o packed");
+    sandbox.ok(&format!("compress picture.DAT -o packed {options}"));
     let packed = sandbox.read("packed");
-    (
-        sandbox.ok("decompress packed -o -"),
-        frames_of(&packed).iter().any(|frame| frame.0 == b'I'),
-        packed.len(),
-    )
+    (sandbox.ok("decompress packed -o -"), kinds(&packed).contains('I'), packed.len())
 }
 
 #[test]
@@ -123,17 +122,141 @@ fn every_kind_of_png_keeps_its_pixels_and_colours() {
             [((1, 1), false), ((61, 37), false), ((61, 37), true), ((3, 200), true)]
         {
             let file = png(size, format, interlaced, &extra);
-            let (restored, is_modelled, _) = round_trip(&file);
-            assert!(pixels(&restored) == pixels(&file) && is_modelled, "{format:?} {size:?}");
+            for options in ["", "--fast"] {
+                let (restored, is_modelled, _) = round_trip_with(&file, options);
+                assert!(pixels(&restored) == pixels(&file), "{format:?} {size:?} {options}");
+                // On a few hundred bytes, the byte model may win.
+                let is_small = file.len() < 1200 || size.0 < 4;
+                assert!(
+                    is_modelled || (is_small && restored == file),
+                    "{format:?} {size:?} {options}"
+                );
+            }
         }
     }
 }
 
 #[test]
 fn an_image_of_many_stripes() {
-    let file = png((1501, 700), (0, 1, 8), false, &[]);
+    let file = png((1501, 1500), (0, 1, 8), false, &[]);
     let (restored, is_modelled, size) = round_trip(&file);
     assert!(pixels(&restored) == pixels(&file) && is_modelled && size < file.len() / 3);
+}
+
+/// A grey PNG of 40 x 40 pixels, with these chunks between its first and its last.
+fn png_of(chunks: &[Vec<u8>]) -> Vec<u8> {
+    let start = &png((40, 40), (0, 1, 8), false, &[])[..33];
+    [start, &chunks.concat(), &chunk(b"IEND", b"")].concat()
+}
+
+/// So many unfiltered rows for that PNG.
+fn scanlines(rows: usize) -> Vec<u8> {
+    (0..rows).flat_map(|y| [vec![0], packed_row(0..40, y, 1, 8)].concat()).collect()
+}
+
+fn zlib(bytes: &[u8]) -> Vec<u8> {
+    let mut deflater = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::none());
+    deflater.write_all(bytes).unwrap();
+    deflater.finish().unwrap()
+}
+
+fn flipped(bytes: &[u8], at: usize) -> Vec<u8> {
+    [&bytes[..at], &[bytes[at] ^ 0x10], &bytes[at + 1..]].concat()
+}
+
+#[test]
+fn a_damaged_png_is_neither_repaired_nor_cut() {
+    let (stream, idat, text) =
+        (zlib(&scanlines(40)), |data: &[u8]| chunk(b"IDAT", data), chunk(b"tEXt", b"a\0b"));
+    let (sound, end) = (png_of(&[idat(&stream)]), stream.len());
+    assert!(round_trip(&sound).1);
+    let damaged = [
+        ("a pixel under a right CRC", vec![idat(&flipped(&stream, 500))]),
+        ("the Adler-32", vec![idat(&flipped(&stream, end - 1))]),
+        ("no Adler-32", vec![idat(&stream[..end - 4])]),
+        ("rows past the height", vec![idat(&zlib(&scanlines(56)))]),
+        ("a byte past the last row", vec![idat(&zlib(&scanlines(41)[..40 * 41 + 1]))]),
+        ("too few rows", vec![idat(&zlib(&scanlines(39)))]),
+        ("an unknown filter", vec![idat(&zlib(&flipped(&scanlines(40), 41)))]),
+        ("bytes behind the stream", vec![idat(&[&stream[..], b"more"].concat())]),
+        ("a chunk behind the stream", vec![idat(&stream), idat(b"more")]),
+        ("a late IDAT", vec![idat(&stream), text.clone(), idat(b"")]),
+        ("a chunk inside the stream", vec![idat(&stream[..99]), text.clone(), idat(&stream[99..])]),
+        ("the CRC of an empty IDAT", vec![idat(&stream), flipped(&idat(b""), 11)]),
+        ("the CRC of a text", vec![flipped(&text, 9), idat(&stream)]),
+        ("a second header", vec![idat(&stream), sound[8..33].into()]),
+        ("an unknown critical chunk", vec![chunk(b"ABCD", b""), idat(&stream)]),
+        ("a signature", vec![chunk(b"dSIG", b"?"), idat(&stream)]),
+        ("no pixels", vec![]),
+    ];
+    let others =
+        [("the header's CRC", flipped(&sound, 32)), ("no end", sound[..sound.len() - 12].into())];
+    for (fault, file) in
+        damaged.map(|(fault, chunks)| (fault, png_of(&chunks))).into_iter().chain(others)
+    {
+        assert!(matches!(round_trip(&file), (restored, false, _) if restored == file), "{fault}");
+    }
+}
+
+#[test]
+fn harmless_chunks_are_kept_and_leave_the_image_model_on() {
+    let stream = zlib(&scanlines(40));
+    // Split anywhere, with empty chunks among the pieces.
+    let data = [
+        &[][..],
+        &stream[..1],
+        &stream[1..stream.len() - 2],
+        &[],
+        &stream[stream.len() - 2..],
+        &[],
+    ];
+    let data = data.map(|piece| chunk(b"IDAT", piece)).concat();
+    let plain = round_trip(&png_of(std::slice::from_ref(&data))).2;
+    // Some are unknown, and most have a length that their standard does not allow.
+    for name in [
+        b"orNT", b"sTER", b"sCAL", b"pCAL", b"prVW", b"eXIf", b"gAMA", b"iCCP", b"tRNS", b"sBIT",
+        b"zTXt",
+    ] {
+        let extra = chunk(name, b"\x01");
+        let file = [&png_of(&[extra.clone(), data.clone(), extra.clone()])[..], b"tail"].concat();
+        let (restored, is_modelled, size) = round_trip(&file);
+        assert!(is_modelled && size < plain + 40, "{}", name.escape_ascii());
+        let end = [&extra[..], &chunk(b"IEND", b""), b"tail"].concat();
+        assert!(restored.starts_with(&file[..33 + extra.len()]) && restored.ends_with(&end));
+    }
+}
+
+#[test]
+fn every_image_of_a_pnm_file_is_modelled() {
+    let grey = pnm([96, 96, 1, 8], |x, y, _| photograph(x, y, 0, 8));
+    let colour = pnm([150, 90, 3, 16], |x, y, channel| 257 * photograph(x, y, channel, 8));
+    for options in ["", "--fast"] {
+        let apart = 2 * packed(&grey, options).len() + packed(&colour, options).len();
+        for gap in ["", "\n", "\r\n"] {
+            let together = packed(&[&grey[..], &colour, &grey].join(gap.as_bytes()), options);
+            assert!(
+                kinds(&together).matches('I').count() == 3 && together.len() < apart,
+                "{options}"
+            );
+        }
+        // The whole rows of a cut image are still worth modelling.
+        assert!(packed(&[&grey[..], &colour, &grey[..9000]].concat(), options).len() < apart);
+    }
+}
+
+#[test]
+fn threads_change_no_byte_of_an_image() {
+    // Two bands, of which one is a photograph and the other nearly blank.
+    let file = pnm(
+        [2100, 1200, 1, 8],
+        |x, y, _| if y < 950 { 2 * photograph(x, y, 0, 7) } else { x / 700 },
+    );
+    for (options, model) in [("", 'P'), ("--fast", 'F')] {
+        let one = packed(&file, &format!("{options} --threads 1"));
+        assert!(
+            kinds(&one).contains(model) && one == packed(&file, &format!("{options} --threads 3"))
+        );
+    }
 }
 
 #[test]
@@ -179,7 +302,8 @@ fn pnm_comes_back_exactly_and_its_line_ends_do_not_matter() {
             assert!(restored == file && is_modelled, "{header}");
             size - header.len() - 10 * end.len()
         });
-        assert_eq!(sizes, [sizes[0]; 4]);
+        // The byte model may shrink a header a little.
+        assert!(sizes.iter().all(|size| size.abs_diff(sizes[0]) < 8), "{sizes:?}");
     }
     assert_eq!(round_trip(b"P6 1 1 255 abc").0, b"P6 1 1 255 abc");
 }

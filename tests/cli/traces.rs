@@ -77,7 +77,7 @@ fn compare_has_the_promised_rows_for_every_kind_of_file() {
     for (file, source) in [("a.bins", "trace"), ("text", "byte model"), ("image", "image model")] {
         let results = json(&sandbox, &format!("compare {file} --json"));
         let rows = results["rows"].as_array().unwrap();
-        let names = [
+        let mut names = vec![
             "m",
             "pipe-default",
             "pipe-compact",
@@ -87,6 +87,13 @@ fn compare_has_the_promised_rows_for_every_kind_of_file() {
             "pipe-batch",
             "mul-free",
         ];
+        if file == "image" {
+            names.push("image-fast");
+            assert!(
+                results["samples"] == 3000
+                    && rows.iter().all(|row| row["decode_ns_per_sample"].as_f64() > Some(0.0))
+            );
+        }
         assert!(
             rows.iter().map(|row| &row["name"]).eq(&names)
                 && results["source"].as_str().unwrap().contains(source)
@@ -109,4 +116,26 @@ fn compare_has_the_promised_rows_for_every_kind_of_file() {
 fn compare_says_when_its_source_is_generated() {
     let text = String::from_utf8(Sandbox::new().ok("compare")).unwrap();
     assert!(text.contains("generated") && text.contains("Mbin/s") && text.contains("pipe-fast"));
+    assert!(
+        text.contains("generated array")
+            && text.contains("ns/value")
+            && text.contains("array-adaptive")
+    );
+}
+
+#[test]
+fn compare_measures_a_preset_of_ones_own() {
+    let (sandbox, _) = with_trace();
+    let preset = pipecoder::pipe::Preset::named("systematic").unwrap();
+    sandbox.write("own.json", preset.to_json().replace("systematic", "fast").as_bytes());
+    let results =
+        json(&sandbox, "compare a.bins --json --preset own.json --preset STREAM --preset fast");
+    let added = &results["rows"].as_array().unwrap()[8..];
+    assert!(added.iter().map(|row| &row["name"]).eq(&["pipe-fast-2", "pipe-stream"]));
+    for (row, preset) in added.iter().zip(["own.json", "stream"]) {
+        assert_eq!(
+            row["bytes"],
+            sandbox.ok(&format!("trace encode a.bins -o - --preset {preset}")).len()
+        );
+    }
 }

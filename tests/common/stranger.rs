@@ -34,6 +34,15 @@ impl Coder {
     }
 }
 
+pub fn adapt(context: &mut u8, bin: bool) {
+    let (state, mps) = (*context / 2, *context % 2);
+    *context = match (bin != (mps == 1), state) {
+        (false, _) => 2 * (state + 1).min(62) + mps,
+        (true, 0) => 1 - mps,
+        (true, _) => 2 * AFTER_LPS[usize::from(state)] + mps,
+    };
+}
+
 /// The decoder of one segment. Its calls give `None` for a stream that must be refused.
 pub struct Stranger<'a> {
     preset: &'a Value,
@@ -107,12 +116,7 @@ impl<'a> Stranger<'a> {
     pub fn context(&mut self, context: &mut u8) -> Option<bool> {
         let (state, mps) = (*context / 2, *context % 2);
         let is_lps = self.symbol(number(&self.preset["states"][usize::from(state)]))?;
-        *context = match (is_lps, state) {
-            (false, _) => 2 * (state + 1).min(62) + mps,
-            (true, 0) => 1 - mps,
-            (true, _) => 2 * AFTER_LPS[usize::from(state)] + mps,
-        };
-        Some(is_lps != (mps == 1))
+        Some(is_lps != (mps == 1)).inspect(|&bin| adapt(context, bin))
     }
 
     pub fn explicit(&mut self, ones: u16) -> Option<bool> {

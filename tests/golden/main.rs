@@ -5,6 +5,7 @@
 
 mod bin_ring;
 mod container;
+mod containers_v2;
 #[path = "../common/frames.rs"]
 mod frames;
 #[path = "../common/sandbox.rs"]
@@ -184,7 +185,7 @@ fn the_worked_example() {
     }
 }
 
-fn picture(header: &str, length: usize, byte: fn(usize) -> usize) -> Vec<u8> {
+fn picture(header: &str, length: usize, byte: impl Fn(usize) -> usize) -> Vec<u8> {
     header.bytes().chain((0..length).map(|at| byte(at) as u8)).collect()
 }
 
@@ -268,13 +269,13 @@ fn streams_that_must_be_refused() {
     }
     let header = || (b'H', vec![0]);
     let containers = [
-        ("no-end", frames::sealed(&[header(), (b'S', vec![1])]), "truncated"),
+        ("no-end", frames::sealed(1, &[header(), (b'S', vec![1])]), "truncated"),
         (
             "wrong-end",
-            frames::sealed(&[header(), (b'S', vec![1]), (b'E', vec![0; 12])]),
+            frames::sealed(1, &[header(), (b'S', vec![1]), (b'E', vec![0; 12])]),
             "checksum",
         ),
-        ("two-headers", frames::sealed(&[header(), header()]), "out of place"),
+        ("two-headers", frames::sealed(1, &[header(), header()]), "out of place"),
     ];
     for (name, bytes, cause) in containers {
         sandbox.write("bad", &golden(&format!("refused-{name}.pipe"), || bytes));

@@ -1,6 +1,6 @@
 //! The options that choose an engine.
 
-use crate::choice::Choice;
+use crate::container::Choice;
 use crate::failure::{Failure, Outcome};
 use crate::files;
 use clap::ValueEnum;
@@ -21,7 +21,7 @@ pub struct Options {
     /// PIPE, or CABAC's M coder
     #[arg(long, value_enum, ignore_case = true, default_value = "pipe")]
     engine: EngineName,
-    /// default, compact, fast, wide, systematic, tmuc, s6c6-6, s6c6-12, or a preset file
+    /// default, compact, fast, stream, wide, systematic, tmuc, s6c6-6, s6c6-12, or a preset file
     #[arg(long, value_name = "NAME|PRESET.json")]
     preset: Option<PathBuf>,
     #[command(flatten)]
@@ -39,7 +39,7 @@ pub struct MuxOptions {
     #[arg(long, value_name = "N")]
     chunk_bits: Option<u32>,
     /// Start with chunks of one byte, and add a byte for each BYTES that a coder has had
-    #[arg(long, value_name = "BYTES")]
+    #[arg(long, value_name = "BYTES", value_parser = crate::size::parse::<u32>)]
     growth: Option<u32>,
     /// The bits that a coder holds ahead; 0 takes chunks on demand
     #[arg(long, value_name = "BITS")]
@@ -47,12 +47,15 @@ pub struct MuxOptions {
     /// Keep at most this many chunks or code words open
     #[arg(long, value_name = "SLOTS")]
     ring: Option<u32>,
+    /// Close old chunks after every so many bins, which bounds the latency
+    #[arg(long, value_name = "BINS", conflicts_with = "ring")]
+    bin_ring: Option<u32>,
 }
 
 #[derive(clap::Args)]
 pub struct Threads {
     /// Threads to use; this changes speed only, never bytes
-    #[arg(long = "threads", value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MAX_THREADS as i64))]
+    #[arg(short = 'T', long = "threads", value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MAX_THREADS as i64))]
     count: Option<u16>,
 }
 
@@ -68,19 +71,28 @@ impl Threads {
 
     /// Sizes rayon's pool, which otherwise has a thread for each core.
     pub fn start_pool(&self) -> Outcome {
-        let builder =
-            rayon::ThreadPoolBuilder::new().num_threads(self.count.map_or(0, usize::from));
+        self.build_pool(rayon::ThreadPoolBuilder::new())
+    }
+
+    /// The same with the calling thread as one of the pool's, which saves handing work over.
+    pub fn join_pool(&self) -> Outcome {
+        self.build_pool(rayon::ThreadPoolBuilder::new().use_current_thread())
+    }
+
+    fn build_pool(&self, builder: rayon::ThreadPoolBuilder) -> Outcome {
+        let builder = builder.num_threads(self.count.map_or(0, usize::from));
         builder.build_global().map_err(|cause| Failure::data(format_args!("no threads: {cause}")))
     }
 }
 
 impl MuxOptions {
     pub fn applied_to(&self, base: Mux) -> Mux {
-        let mux = self.mux.filter(|&kind| kind != base.kind()).map_or(base, Mux::new);
-        let mux = self.chunk_bits.map_or(mux, |bits| mux.with_chunk_bits(bits));
-        let mux = self.growth.map_or(mux, |bytes| mux.with_growth(bytes));
-        let mux = self.threshold.map_or(mux, |bits| mux.with_threshold(bits));
-        self.ring.map_or(mux, |slots| mux.with_ring(slots))
+        let mut options = pipecoder::pipe::MuxOptions::default();
+        (options.kind, options.chunk_bits, options.growth) =
+            (self.mux, self.chunk_bits, self.growth);
+        (options.threshold, options.ring, options.bin_ring) =
+            (self.threshold, self.ring, self.bin_ring);
+        options.applied_to(base)
     }
 }
 
@@ -98,8 +110,13 @@ impl Options {
 
     /// `inputs` and the preset file, none of which an output may replace.
     pub fn with_inputs<'a>(&'a self, inputs: &[&'a Path]) -> Vec<&'a Path> {
-        inputs.iter().copied().chain(self.preset.as_deref()).collect()
+        inputs.iter().copied().chain(self.preset.as_deref().and_then(preset_file)).collect()
     }
+}
+
+/// `None` for the name of a built-in preset, even if a file has that name too.
+pub fn preset_file(name: &Path) -> Option<&Path> {
+    Preset::names().all(|known| !name.as_os_str().eq_ignore_ascii_case(known)).then_some(name)
 }
 
 /// A built-in preset, or else a file.

@@ -1,9 +1,9 @@
 //! `pipecoder trace`.
 
-use crate::choice::Choice;
+use crate::container::Choice;
 use crate::engine::Options;
 use crate::failure::{Failure, Outcome};
-use crate::files::{self, Destination};
+use crate::files::{self, Destination, Inputs, Overwrite};
 use crate::limits::MAX_TRACE_FILE;
 use pipecoder::trace::{Player, Statistics, Trace};
 use pipecoder::{BinDecoder, Error, ErrorKind, mcoder, pipe};
@@ -14,25 +14,36 @@ use std::path::{Path, PathBuf};
 pub enum Command {
     /// Write a trace's segments as raw streams, back to back
     Encode {
+        /// The trace, or - for standard input
         trace: PathBuf,
+        /// The raw streams, or - for standard output
         #[arg(short, long, value_name = "STREAM")]
         output: PathBuf,
+        /// Replace even a trace, and write to a terminal
+        #[arg(short, long)]
+        force: bool,
         #[command(flatten)]
         engine: Options,
     },
     /// Decode raw streams into a trace
     Decode {
+        /// The raw streams, or - for standard input
         stream: PathBuf,
         /// The trace that gives the first states and each bin's context; its values are ignored
         #[arg(long, value_name = "TRACE")]
         like: PathBuf,
+        /// The decoded trace, or - for standard output
         #[arg(short, long, value_name = "TRACE_OUT")]
         output: PathBuf,
+        /// Write to a terminal
+        #[arg(short, long)]
+        force: bool,
         #[command(flatten)]
         engine: Options,
     },
     /// Count a trace's bins by kind and state
     Stats {
+        /// The trace, or - for standard input
         trace: PathBuf,
         /// Print JSON
         #[arg(long)]
@@ -42,14 +53,18 @@ pub enum Command {
 
 pub fn run(command: Command) -> Outcome {
     match command {
-        Command::Encode { trace, output, engine } => {
+        Command::Encode { trace, output, force, engine } => {
             let choice = engine.choice()?;
-            let output = Destination::new(&output, &engine.with_inputs(&[&trace]), true)?;
+            let inputs = Inputs::of(engine.with_inputs(&[&trace]));
+            let output = Destination::new(&output, &inputs, Overwrite::AllButTraces, force)?
+                .taking_after(&trace);
             output.write(&encode(&load(&trace)?, &choice, engine.threads.or_one())?)
         }
-        Command::Decode { stream, like, output, engine } => {
+        Command::Decode { stream, like, output, force, engine } => {
             let choice = engine.choice()?;
-            let output = Destination::new(&output, &engine.with_inputs(&[&stream, &like]), true)?;
+            let inputs = Inputs::of(engine.with_inputs(&[&stream, &like]));
+            let output =
+                Destination::new(&output, &inputs, Overwrite::All, force)?.taking_after(&stream);
             let layout = Trace::parse_layout(&files::read(&like, MAX_TRACE_FILE)?);
             let layout = layout.map_err(|error| Failure::in_file(&like, error))?;
             let bytes = &files::read(&stream, MAX_TRACE_FILE)?[..];

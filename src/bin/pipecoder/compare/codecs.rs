@@ -2,7 +2,7 @@
 
 use super::race::{Contender, Entry};
 use super::traces::{self, Known};
-use crate::model::Model;
+use crate::model::{Layout, Model, fast};
 use pipecoder::baseline::MultiplicationFree;
 use pipecoder::mcoder::MCoder;
 use pipecoder::pipe::{Encoder, Kernel, Preset};
@@ -47,7 +47,7 @@ impl<'a> Job<'a> {
         Ok((collector.bins, entries))
     }
 
-    fn entry<E: Engine + 'a>(
+    pub fn entry<E: Engine + 'a>(
         self,
         name: &str,
         engine: E,
@@ -111,6 +111,53 @@ impl Contender for Parallel<'_> {
 
     fn check(&mut self) -> bool {
         self.job.blocks().eq(take(&mut self.decoded))
+    }
+}
+
+/// The model of `compress --fast`, on one thread. It codes arrays, so it has no engine.
+pub fn fast_image(layout: Layout, raster: &[u8]) -> Entry<'_> {
+    let (coder, decoded) = (fast::Coder::default(), vec![0; raster.len()]);
+    let stripe_len = fast::stripe_rows(layout) * layout.row_len();
+    let lengths = Vec::new();
+    (
+        "image-fast".into(),
+        Box::new(FastImage { layout, raster, stripe_len, coder, lengths, decoded }),
+    )
+}
+
+struct FastImage<'a> {
+    layout: Layout,
+    raster: &'a [u8],
+    stripe_len: usize,
+    coder: fast::Coder,
+    /// Of the coded stripes.
+    lengths: Vec<usize>,
+    decoded: Vec<u8>,
+}
+
+impl Contender for FastImage<'_> {
+    fn encode(&mut self, stream: &mut Vec<u8>) -> Result<()> {
+        self.lengths.clear();
+        for stripe in self.raster.chunks(self.stripe_len) {
+            let start = stream.len();
+            self.coder.encode(self.layout, stripe, stream)?;
+            self.lengths.push(stream.len() - start);
+        }
+        Ok(())
+    }
+
+    fn decode(&mut self, mut stream: &[u8]) -> Result<()> {
+        for (stripe, &length) in self.decoded.chunks_mut(self.stripe_len).zip(&self.lengths) {
+            self.coder.decode(self.layout, &stream[..length], stripe)?;
+            stream = &stream[length..];
+        }
+        Ok(())
+    }
+
+    fn check(&mut self) -> bool {
+        let is_right = self.decoded == self.raster;
+        self.decoded.iter_mut().for_each(|byte| *byte = !*byte);
+        is_right
     }
 }
 

@@ -1,12 +1,22 @@
 //! The file format of `compress` and `decompress`. `docs/container.md` defines it.
 
+mod bands;
+mod blocks;
+mod choice;
+mod descriptions;
 mod frames;
+mod lookahead;
 mod pack;
-mod settings;
+mod rows;
+mod segments;
+mod summary;
 mod unpack;
+mod values;
 
-pub use pack::pack;
-pub use unpack::unpack;
+pub use choice::Choice;
+pub use pack::{Settings, pack};
+pub use summary::Summary;
+pub use unpack::{Restoring, describe, unpack};
 
 use pipecoder::{Error, ErrorKind};
 
@@ -14,7 +24,11 @@ const fn corrupt(message: &'static str) -> Error {
     Error::new(ErrorKind::Corrupt, message)
 }
 
-/// The blocks in memory at one time, to keep every thread busy.
+/// The blocks in memory at one time: enough to keep every thread busy, and for a lone thread just
+/// one, which stays in its cache.
 fn group_len() -> usize {
-    2 * rayon::current_num_threads()
+    match rayon::current_num_threads() {
+        1 => 1,
+        threads => 2 * threads,
+    }
 }

@@ -1,139 +1,190 @@
-//! Reading a container.
+//! Reading containers.
 
-use super::frames::{Frame, FrameReader, Kind, take_number};
-use super::{corrupt, group_len, settings};
-use crate::choice::Choice;
+use super::blocks::{Block, Coding, Item, Items};
+use super::descriptions::CodedArray;
+use super::frames::FrameReader;
+use super::values::Stretch;
+use super::{Choice, Summary, corrupt, group_len, segments};
+use crate::arrays::{ClassArray, ClassList};
 use crate::model::Model;
-use crate::pictures::{IdatWriter, Wrapping};
+use crate::pictures::Wrapping;
+use crate::pictures::png::IdatWriter;
 use crc32fast::Hasher;
-use pipecoder::mcoder::MCoder;
-use pipecoder::{BinDecoder, Engine, Error, ErrorKind, Result};
+use pipecoder::{Error, ErrorKind, Result};
 use rayon::prelude::*;
-use std::io::{Read, Write};
+use std::borrow::Cow;
+use std::io::{self, Read, Write};
 
-/// Restores the file in `input`, unless its content has more than `limit` bytes.
-pub fn unpack(input: impl Read, output: &mut dyn Write, limit: u64) -> Result<()> {
-    let mut reader = FrameReader::new(input)?;
-    let choice = settings::parse_header(&reader.read()?)?;
+pub struct Restoring<'a> {
+    /// The most bytes of content.
+    pub limit: u64,
+    pub classes: Option<&'a ClassArray>,
+}
+
+/// Calls `read` for each container in `input`. They may follow each other, as gzip's files may.
+fn for_each_container(
+    input: &mut dyn Read,
+    mut read: impl FnMut(Items) -> Result<()>,
+) -> Result<Summary> {
+    let mut summary = Summary::default();
+    while let Some(reader) = FrameReader::new(input, summary.packed_len == 0)? {
+        read(Items::new(reader, &mut summary)?)?;
+    }
+    Ok(summary)
+}
+
+/// Checks the frames and their checksums, and decodes no block.
+pub fn describe(input: &mut dyn Read) -> Result<Summary> {
+    for_each_container(input, |mut items| {
+        while !matches!(items.next()?, Item::End { .. }) {}
+        Ok(())
+    })
+}
+
+/// Restores the file in `input`.
+pub fn unpack(
+    input: &mut dyn Read,
+    output: &mut dyn Write,
+    restoring: &Restoring,
+) -> Result<Summary> {
     let mut unpacker = Unpacker {
-        choice,
-        output,
-        limit,
-        length: 0,
+        output: Counting { output, written: 0 },
         checksum: Hasher::new(),
         group: Vec::new(),
-        group_len: 2,
+        contents: vec![Vec::new(); group_len().min(2)],
+        idat: None,
+        classes: None,
     };
-    loop {
-        let frame = reader.read()?;
-        match frame.kind {
-            Kind::Image => unpacker.image(&frame, &mut reader)?,
-            Kind::End => return unpacker.end(&frame),
-            _ => {
-                let length = block_length(&frame)?;
-                if !(1..=Model::Bytes.block_len()).contains(&length) {
-                    return Err(corrupt("a block is empty or longer than the format allows"));
+    let mut length = 0;
+    let mut summary = for_each_container(input, |mut items| {
+        loop {
+            let item = items.next()?;
+            if let Item::Block(block) = item {
+                length += block.length as u64;
+                if length > restoring.limit {
+                    let message = format!(
+                        "the content has more than {} bytes; see --max-output",
+                        restoring.limit
+                    );
+                    return Err(Error::formatted(ErrorKind::LimitExceeded, message));
                 }
-                unpacker.announce(length as u64)?;
-                unpacker.group.push(frame);
-                if unpacker.group.len() == unpacker.group_len {
-                    unpacker.write_bytes()?;
+                unpacker.group.push(block);
+                if unpacker.group.len() == unpacker.contents.len() {
+                    unpacker.write_group(&items.choice)?;
                 }
+                continue;
+            }
+            // Before the header is written, so that wrong classes leave less on standard output.
+            let classes = match &item {
+                Item::Array(coded) => classes_for(coded, restoring.classes)?,
+                _ => None,
+            };
+            unpacker.write_group(&items.choice)?;
+            unpacker.end_idat()?;
+            unpacker.classes = classes;
+            if let Item::End { checksum } = item {
+                let is_right = std::mem::take(&mut unpacker.checksum).finalize() == checksum;
+                return is_right
+                    .then_some(())
+                    .ok_or(corrupt("the content's length or checksum is wrong"));
             }
         }
+    })?;
+    summary.file_len = unpacker.output.written;
+    Ok(summary)
+}
+
+fn classes_for<'a>(
+    coded: &CodedArray,
+    given: Option<&'a ClassArray>,
+) -> Result<Option<Cow<'a, ClassList>>> {
+    let Some(checksum) = coded.classes else { return Ok(None) };
+    let refusal = |message| Error::new(ErrorKind::InvalidValue, message);
+    let given =
+        given.ok_or(refusal("the array was compressed with classes; give them with --classes"))?;
+    let classes = given.arranged_like(&coded.array)?;
+    if classes.checksum() != checksum {
+        return Err(refusal("wrong classes: the array was compressed with others"));
     }
+    Ok(Some(classes))
 }
 
 struct Unpacker<'a> {
-    choice: Choice,
-    output: &'a mut dyn Write,
-    limit: u64,
-    length: u64,
+    output: Counting<'a>,
     checksum: Hasher,
     /// Blocks that are read and not decoded.
-    group: Vec<Frame>,
-    /// It grows only as groups prove sound, so a false claim is found out in little memory.
-    group_len: usize,
+    group: Vec<Block>,
+    /// A buffer for each block of a full group. Their number grows only as groups prove sound, so a
+    /// false claim is found out in little memory.
+    contents: Vec<Vec<u8>>,
+    idat: Option<IdatWriter>,
+    classes: Option<Cow<'a, ClassList>>,
 }
 
 impl Unpacker<'_> {
-    fn announce(&mut self, length: u64) -> Result<()> {
-        self.length = self.length.saturating_add(length);
-        if self.length > self.limit {
-            let message =
-                format!("the content has more than {} bytes; see --max-output", self.limit);
-            return Err(Error::formatted(ErrorKind::LimitExceeded, message));
-        }
-        Ok(())
-    }
-
-    fn decode_group(&mut self, model: Model) -> Result<Vec<Vec<u8>>> {
-        let choice = &self.choice;
-        let decode = |frame: Frame| match (frame.kind, choice) {
-            (Kind::Stored, _) => Ok(frame.payload),
-            (_, Choice::M) => decode_block(&MCoder, model, &frame.payload),
-            (_, Choice::Pipe(preset)) => decode_block(preset, model, &frame.payload),
-        };
-        let blocks: Vec<_> = self.group.par_drain(..).map(decode).collect::<Result<_>>()?;
-        blocks.iter().for_each(|block| self.checksum.update(block));
-        self.group_len = (2 * blocks.len()).min(group_len()).max(self.group_len);
-        Ok(blocks)
-    }
-
-    fn write_bytes(&mut self) -> Result<()> {
-        let blocks = self.decode_group(Model::Bytes)?;
-        Ok(blocks.iter().try_for_each(|block| self.output.write_all(block))?)
-    }
-
-    fn image(&mut self, frame: &Frame, reader: &mut FrameReader<impl Read>) -> Result<()> {
-        let (layout, wrapping) = settings::parse_image(&frame.payload)?;
-        self.announce(layout.raster_len())?;
-        self.write_bytes()?;
-        let (model, mut left) = (Model::Rows(layout), layout.raster_len() as usize);
-        let mut idat = (wrapping == Wrapping::Idat).then(|| IdatWriter::new(layout));
-        while left > 0 {
-            while left > 0 && self.group.len() < self.group_len {
-                let (frame, length) = (reader.read()?, left.min(model.block_len()));
-                if block_length(&frame)? != length {
-                    return Err(corrupt("a stripe has a wrong length"));
+    fn write_group(&mut self, choice: &Choice) -> Result<()> {
+        let (group, mut contents) =
+            (std::mem::take(&mut self.group), std::mem::take(&mut self.contents));
+        let classes = self.classes.as_deref();
+        let decoded = group.par_iter().zip(&mut contents).map(|(block, content)| {
+            content.resize(block.length, 0);
+            decode(choice, classes, block, content)
+        });
+        // In order, so that the error is the same for any number of threads.
+        decoded.collect::<Vec<_>>().into_iter().collect::<Result<()>>()?;
+        for (block, content) in group.iter().zip(&contents) {
+            self.checksum.update(content);
+            match &block.coding {
+                Coding::Rows { image, .. } if image.wrapping == Wrapping::Idat => {
+                    let idat = self.idat.get_or_insert_with(|| IdatWriter::new(image.layout));
+                    idat.write_rows(content, &mut self.output)?;
                 }
-                self.group.push(frame);
-                left -= length;
-            }
-            let rows = self.decode_group(model)?.concat();
-            match &mut idat {
-                Some(idat) => idat.write_rows(&rows, left == 0, self.output)?,
-                None => self.output.write_all(&rows)?,
+                _ => self.end_idat().and_then(|()| self.output.write_all(content))?,
             }
         }
+        contents.resize((2 * group.len()).min(group_len()).max(contents.len()), Vec::new());
+        self.contents = contents;
         Ok(())
     }
 
-    fn end(mut self, frame: &Frame) -> Result<()> {
-        self.write_bytes()?;
-        if frame.payload != settings::end(self.length, self.checksum.finalize()).payload {
-            return Err(corrupt("the content's length or checksum is wrong"));
+    fn end_idat(&mut self) -> io::Result<()> {
+        self.idat.take().map_or(Ok(()), |idat| idat.finish(&mut self.output))
+    }
+}
+
+fn decode(
+    choice: &Choice,
+    classes: Option<&ClassList>,
+    block: &Block,
+    content: &mut [u8],
+) -> Result<()> {
+    let bytes = block.bytes();
+    match &block.coding {
+        Coding::Stored => {
+            content.copy_from_slice(bytes);
+            Ok(())
         }
-        Ok(())
+        Coding::Bytes => segments::decode(choice, Model::Bytes, bytes, content),
+        Coding::Rows { model, image, map } => {
+            model.decode(choice, image.layout, map, bytes, content)
+        }
+        Coding::Values { coded, first } => {
+            Stretch { coded, classes, first: *first }.decode(bytes, content)
+        }
     }
 }
 
-fn block_length(frame: &Frame) -> Result<usize> {
-    match frame.kind {
-        Kind::Stored => Ok(frame.payload.len()),
-        Kind::Coded => Ok(take_number(&mut &frame.payload[..])? as usize),
-        _ => Err(corrupt("a frame is out of place")),
-    }
+struct Counting<'a> {
+    output: &'a mut dyn Write,
+    written: u64,
 }
 
-fn decode_block(engine: &impl Engine, model: Model, mut payload: &[u8]) -> Result<Vec<u8>> {
-    let length = take_number(&mut payload)? as usize;
-    let mut decoder = engine.decoder(payload);
-    let decoded =
-        model.decode(&mut decoder, length).and_then(|block| Ok((block, decoder.finish()?)));
-    match decoded {
-        Ok((block, used)) if used == payload.len() => Ok(block),
-        Err(error) if error.kind() != ErrorKind::Truncated => Err(error),
-        _ => Err(corrupt("a block's bins do not end where its frame does")),
+impl Write for Counting<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.output.write(bytes).inspect(|&count| self.written += count as u64)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.output.flush()
     }
 }

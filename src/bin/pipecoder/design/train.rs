@@ -2,7 +2,7 @@
 
 use crate::engine::MuxOptions;
 use crate::failure::{Failure, Outcome};
-use crate::files::{self, Destination};
+use crate::files::{self, Destination, Inputs, Overwrite};
 use indicatif::{ProgressBar, ProgressFinish};
 use pipecoder::design::presets::{Candidates, CodeLimits, LpsRates, StateCounts, Statistics};
 use pipecoder::limits::{MAX_CODERS, MAX_PRESET_NAME};
@@ -12,6 +12,7 @@ use std::path::PathBuf;
 /// The traces that statistics are taken from.
 #[derive(clap::Args)]
 pub struct Sources {
+    /// Traces of the codec that the statistics are for
     #[arg(required = true, value_name = "TRACE")]
     pub traces: Vec<PathBuf>,
     /// A weight for each trace; without them, the traces count alike
@@ -29,8 +30,12 @@ pub struct Arguments {
     /// The number of codes, the one for bypass bins included
     #[arg(long, value_name = "K", value_parser = clap::value_parser!(u8).range(1..=MAX_CODERS as i64))]
     codes: u8,
+    /// The preset file, or - for standard output
     #[arg(short, long, value_name = "PRESET.json")]
     output: PathBuf,
+    /// Replace even a trace
+    #[arg(short, long)]
+    force: bool,
     /// The preset's name
     #[arg(long, default_value = "trained")]
     name: String,
@@ -72,21 +77,21 @@ pub fn search(limits: CodeLimits) -> Outcome<Candidates> {
 }
 
 pub fn run(arguments: Arguments) -> Outcome {
-    let Arguments { sources, codes, output, name, source_height, code_height, words, mux } =
+    let Arguments { sources, codes, output, force, name, source_height, code_height, words, mux } =
         arguments;
     if name.len() > MAX_PRESET_NAME {
         return Err(Failure::usage(format_args!("a name has at most {MAX_PRESET_NAME} bytes")));
     }
-    let inputs: Vec<_> = sources.traces.iter().map(PathBuf::as_path).collect();
-    let (destination, statistics) =
-        (Destination::new(&output, &inputs, true)?, sources.statistics()?);
+    let inputs = Inputs::of(sources.traces.iter().map(PathBuf::as_path));
+    let destination = Destination::new(&output, &inputs, Overwrite::AllButTraces, force)?;
+    let (statistics, is_piped) = (sources.statistics()?, destination.is_descriptor());
     // A run-length code's longest word has one bit more than the logarithm of its run.
     let run = source_height.min(1 << code_height.saturating_sub(1).min(12));
     let coder = search(CodeLimits::new(source_height, code_height).words(words).run(run))?
         .train(codes.into(), &statistics)?;
     let preset = coder.to_preset(&name, mux.applied_to(Mux::chunked()))?;
     destination.write(preset.to_json().as_bytes())?;
-    if output.as_os_str() == "-" {
+    if is_piped {
         return Ok(());
     }
     files::print(format_args!(

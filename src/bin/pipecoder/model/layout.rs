@@ -50,8 +50,22 @@ impl Layout {
         self.row_len() as u64 * u64::from(self.height)
     }
 
-    pub(super) fn stripe_rows(self) -> usize {
+    pub fn stripe_rows(self) -> usize {
         STRIPE_PIXELS.div_ceil(self.width as usize)
+    }
+
+    /// Where up to `count` pixels start in `rows`. Steps of the golden ratio cover the rows evenly,
+    /// and fall in with no period of the picture.
+    pub(super) fn scattered_pixels(
+        self,
+        rows: &[u8],
+        count: usize,
+    ) -> impl ExactSizeIterator<Item = usize> + Clone + use<> {
+        let (pixel_len, pixels) = (self.pixel_len(), rows.len() / self.pixel_len());
+        (0..count.min(pixels) as u32).map(move |index| {
+            let fraction = u64::from(index.wrapping_mul(0x9E37_79B9));
+            ((fraction * pixels as u64) >> 32) as usize * pixel_len
+        })
     }
 
     #[inline]

@@ -1,19 +1,24 @@
 //! The models that turn a block of a file into bins. `docs/container.md` defines them.
 
 mod bytes;
+pub mod drawing;
+pub mod fast;
 mod image;
 mod layout;
+mod levels;
 mod plane;
 mod predictor;
+pub mod side;
 
 pub use layout::Layout;
+pub use levels::LevelMap;
 
 use pipecoder::{BinDecoder, BinEncoder, Result};
 
 #[derive(Clone, Copy)]
 pub enum Model {
     Bytes,
-    /// Whole rows of an image.
+    /// Whole rows of a photograph.
     Rows(Layout),
 }
 

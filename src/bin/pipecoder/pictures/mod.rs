@@ -1,9 +1,7 @@
 //! Image files, recognised by their content.
 
-mod png;
-mod pnm;
-
-pub use png::IdatWriter;
+pub mod png;
+pub mod pnm;
 
 use crate::model::Layout;
 use std::borrow::Cow;
@@ -17,21 +15,31 @@ pub enum Wrapping {
     Idat,
 }
 
-/// A file as bytes, rows and more bytes.
-pub struct Picture<'a> {
-    pub before: Vec<u8>,
+/// An image's size and samples, as its file's header gives them.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Image {
+    /// Without the padding that the layout counts.
+    pub width: u32,
     pub layout: Layout,
     pub wrapping: Wrapping,
-    pub raster: Cow<'a, [u8]>,
-    pub after: Vec<u8>,
 }
 
-/// Whether a file that starts with `head` is worth reading whole.
-pub fn may_start(head: &[u8]) -> bool {
-    head.starts_with(png::SIGNATURE) || pnm::parse_header(head).is_some()
+impl Image {
+    pub fn new(
+        [width, height]: [u32; 2],
+        channels: u8,
+        depth: u8,
+        wrapping: Wrapping,
+    ) -> pipecoder::Result<Self> {
+        Ok(Self { width, layout: Layout::new(width, height, channels, depth)?, wrapping })
+    }
 }
 
-/// `None` for a file that the image model cannot hold whole.
-pub fn parse(file: &[u8]) -> Option<Picture<'_>> {
-    png::parse(file).or_else(|| pnm::parse(file))
+/// The rows of the first image in a whole file.
+pub fn raster(file: &[u8]) -> Option<(Image, Cow<'_, [u8]>)> {
+    if let Some(png) = png::parse(file) {
+        return Some((png.image, png.raster.into()));
+    }
+    let (image, start) = pnm::parse_header(file)?;
+    Some((image, file[start..].get(..image.layout.raster_len() as usize)?.into()))
 }

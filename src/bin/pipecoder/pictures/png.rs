@@ -1,8 +1,8 @@
 //! PNG files. Pixels and chunks are kept; interlacing and the deflate stream are not.
 
-use super::{Picture, Wrapping};
+use super::{Image, Wrapping};
 use crate::model::Layout;
-use flate2::{Compression, write::ZlibEncoder};
+use flate2::{Compression, Decompress, FlushDecompress, Status, write::ZlibEncoder};
 use std::io::{self, Cursor, Write};
 
 pub const SIGNATURE: &[u8] = b"\x89PNG\r\n\x1A\n";
@@ -10,11 +10,19 @@ pub const SIGNATURE: &[u8] = b"\x89PNG\r\n\x1A\n";
 /// No deflate stream grows by more than this.
 const MAX_INFLATION: u64 = 1032;
 
-/// Chunks that are marked as depending on the image data, yet hold for the same pixels.
-const KEPT: [&[u8; 4]; 17] = [
-    b"IEND", b"PLTE", b"tRNS", b"gAMA", b"cHRM", b"sRGB", b"iCCP", b"cICP", b"mDCV", b"cLLI",
-    b"mDCv", b"cLLi", b"sBIT", b"bKGD", b"hIST", b"sPLT", b"tIME",
-];
+/// The ancillary chunks that a new deflate stream would falsify: an animation's, which share the
+/// header's interlacing; signatures over the file's bytes; and an index of restart markers. Many
+/// others are marked as unsafe to copy, but hold for as long as the pixels are the same.
+const BOUND_TO_THE_BYTES: [&[u8; 4]; 8] =
+    [b"acTL", b"fcTL", b"fdAT", b"dSIG", b"caBX", b"seAl", b"sEAl", b"mARK"];
+
+/// A file as bytes, rows and more bytes.
+pub struct Png {
+    pub before: Vec<u8>,
+    pub image: Image,
+    pub raster: Vec<u8>,
+    pub after: Vec<u8>,
+}
 
 fn write_chunk(output: &mut (impl Write + ?Sized), name: &[u8], data: &[u8]) -> io::Result<()> {
     let mut checksum = crc32fast::Hasher::new();
@@ -25,51 +33,147 @@ fn write_chunk(output: &mut (impl Write + ?Sized), name: &[u8], data: &[u8]) -> 
     parts.iter().try_for_each(|part| output.write_all(part))
 }
 
-pub fn parse(file: &[u8]) -> Option<Picture<'_>> {
-    let mut rest = file.strip_prefix(SIGNATURE)?;
-    let (mut parts, mut part) = ([SIGNATURE.to_vec(), Vec::new()], 0);
-    loop {
-        let length = u32::from_be_bytes(*rest.first_chunk()?) as usize;
-        let chunk = rest.split_off(..length.checked_add(12)?)?;
-        let name: &[u8; 4] = chunk[4..].first_chunk()?;
-        match name {
-            b"IHDR" if length == 13 => {
-                write_chunk(&mut parts[0], name, &[&chunk[8..20], &[0]].concat()).ok()?
-            }
-            b"IDAT" => part = 1,
-            // Apple's index into the deflate stream, which is written anew.
-            b"iDOT" => {}
-            _ if KEPT.contains(&name) || name[3].is_ascii_lowercase() => parts[part].extend(chunk),
-            // An animation, or something unknown that needs the file as it is.
-            _ => return None,
-        }
-        if name == b"IEND" {
-            break;
-        }
-    }
-    let [before, mut after] = parts;
-    after.extend(rest);
-    let (layout, raster) = read_pixels(file)?;
-    Some(Picture { before, layout, wrapping: Wrapping::Idat, raster: raster.into(), after })
+#[derive(Clone, Copy)]
+struct Chunk<'a> {
+    name: &'a [u8; 4],
+    data: &'a [u8],
+    whole: &'a [u8],
 }
 
-fn read_pixels(file: &[u8]) -> Option<(Layout, Vec<u8>)> {
-    let mut decoder = png::Decoder::new(Cursor::new(file));
-    decoder.set_ignore_text_chunk(true);
-    decoder.set_ignore_iccp_chunk(true);
-    let info = decoder.read_header_info().ok()?;
-    let layout =
-        Layout::new(info.width, info.height, info.color_type.samples() as u8, info.bit_depth as u8)
-            .ok()?;
-    if layout.raster_len() > MAX_INFLATION * file.len() as u64 {
+/// `None` unless `rest` starts with a chunk whose name and checksum are right.
+fn take_chunk<'a>(rest: &mut &'a [u8]) -> Option<Chunk<'a>> {
+    let length = u32::from_be_bytes(*rest.first_chunk()?) as usize;
+    let whole = rest.split_off(..length.checked_add(12)?)?;
+    let (checked, checksum) = whole[4..].split_last_chunk()?;
+    let (name, data) = checked.split_first_chunk::<4>()?;
+    let is_sound = name.iter().all(u8::is_ascii_alphabetic)
+        && crc32fast::hash(checked) == u32::from_be_bytes(*checksum);
+    is_sound.then_some(Chunk { name, data, whole })
+}
+
+/// `None` for a file that is damaged in any way, or that holds more than its pixels and chunks.
+/// Writing such a file anew would hide the damage or drop the rest.
+pub fn parse(file: &[u8]) -> Option<Png> {
+    let mut rest = file.strip_prefix(SIGNATURE)?;
+    let header = take_chunk(&mut rest).filter(|chunk| chunk.name == b"IHDR")?;
+    let (image, is_interlaced) = parse_header(header.data)?;
+    let (mut before, mut after) = (SIGNATURE.to_vec(), Vec::new());
+    write_chunk(&mut before, b"IHDR", &[&header.data[..12], &[0]].concat()).ok()?;
+    // Only what the pixels depend on goes to the PNG decoder, which refuses some odd metadata.
+    let mut bare = [SIGNATURE, header.whole].concat();
+    let mut stream = Vec::new();
+    loop {
+        let chunk = take_chunk(&mut rest)?;
+        let kept = if stream.is_empty() { &mut before } else { &mut after };
+        match chunk.name {
+            b"IDAT" if stream.is_empty() || kept.is_empty() => {
+                bare.extend(chunk.whole);
+                stream.push(chunk.data);
+            }
+            b"IEND" => {
+                write_chunk(&mut bare, b"IEND", &[]).ok()?;
+                after.extend([chunk.whole, rest].concat());
+                break;
+            }
+            b"PLTE" if stream.is_empty() => {
+                bare.extend(chunk.whole);
+                kept.extend(chunk.whole);
+            }
+            // Apple's index into the deflate stream, which is written anew.
+            b"iDOT" if stream.is_empty() => {}
+            name if name[0].is_ascii_uppercase() || name == b"iDOT" => return None,
+            name if BOUND_TO_THE_BYTES.contains(&name) => return None,
+            _ => kept.extend(chunk.whole),
+        }
+    }
+    if image.layout.raster_len() > MAX_INFLATION * file.len() as u64 {
         return None;
     }
-    let (mut reader, mut raster) = (decoder.read_info().ok()?, Vec::new());
+    let (is_exact, raster) = rayon::join(
+        || inflates_to(&stream, filtered_len(image, is_interlaced)),
+        || read_pixels(&bare, image.layout),
+    );
+    raster.filter(|_| is_exact).map(|raster| Png { before, image, raster, after })
+}
+
+/// The image, and whether it is interlaced.
+fn parse_header(data: &[u8]) -> Option<(Image, bool)> {
+    let (&[width, height], &[depth, colour, 0, 0, interlace @ (0 | 1)]) =
+        data.split_at_checked(8).map(|(size, format)| (size.as_chunks().0, format))?
+    else {
+        return None;
+    };
+    let channels = png::ColorType::from_u8(colour)?.samples() as u8;
+    let image =
+        Image::new([width, height].map(u32::from_be_bytes), channels, depth, Wrapping::Idat);
+    Some((image.ok()?, interlace == 1))
+}
+
+impl Png {
+    /// Whether the samples are indices into a palette, and so say nothing by their size.
+    pub fn is_indexed(&self) -> bool {
+        self.before[SIGNATURE.len() + 17] == png::ColorType::Indexed as u8
+    }
+}
+
+/// The bytes in all rows of all passes, each row with its filter's byte.
+fn filtered_len(image: Image, is_interlaced: bool) -> u64 {
+    /// Each pass's first column and row, and its steps across and down.
+    const ADAM7: [[u64; 4]; 7] = [
+        [0, 0, 8, 8],
+        [4, 0, 8, 8],
+        [0, 4, 4, 8],
+        [2, 0, 4, 4],
+        [0, 2, 2, 4],
+        [1, 0, 2, 2],
+        [0, 1, 1, 2],
+    ];
+    let Layout { height, channels, depth, .. } = image.layout;
+    let pass_len = |&[left, top, across, down]: &[u64; 4]| {
+        let columns = u64::from(image.width).saturating_sub(left).div_ceil(across);
+        let rows = u64::from(height).saturating_sub(top).div_ceil(down);
+        if columns == 0 {
+            0
+        } else {
+            rows * (1 + (columns * u64::from(channels * depth)).div_ceil(8))
+        }
+    };
+    if is_interlaced { ADAM7.iter().map(pass_len).sum() } else { pass_len(&[0, 0, 1, 1]) }
+}
+
+/// Whether `pieces` are one zlib stream of exactly `length` bytes with the right Adler-32, and
+/// nothing else. The PNG decoder stops at the last pixel, and would not tell.
+fn inflates_to(pieces: &[&[u8]], length: u64) -> bool {
+    let (mut inflater, mut scratch, mut has_ended) =
+        (Decompress::new(true), vec![0; 1 << 16], false);
+    for mut piece in pieces.iter().copied() {
+        while !has_ended {
+            let (read, written) = (inflater.total_in(), inflater.total_out());
+            match inflater.decompress(piece, &mut scratch, FlushDecompress::None) {
+                Ok(status) if inflater.total_out() <= length => {
+                    has_ended = status == Status::StreamEnd
+                }
+                _ => return false,
+            }
+            piece = &piece[(inflater.total_in() - read) as usize..];
+            if (inflater.total_in(), inflater.total_out()) == (read, written) {
+                break;
+            }
+        }
+        if !piece.is_empty() {
+            return false;
+        }
+    }
+    has_ended && inflater.total_out() == length
+}
+
+fn read_pixels(file: &[u8], layout: Layout) -> Option<Vec<u8>> {
+    let (mut reader, mut raster) =
+        (png::Decoder::new(Cursor::new(file)).read_info().ok()?, Vec::new());
     raster.try_reserve_exact(layout.raster_len() as usize).ok()?;
     raster.resize(layout.raster_len() as usize, 0);
     reader.next_frame(&mut raster).ok()?;
-    reader.finish().ok()?;
-    Some((layout, raster))
+    Some(raster)
 }
 
 /// Turns rows into `IDAT` chunks as they come.
@@ -82,30 +186,35 @@ pub struct IdatWriter {
 impl IdatWriter {
     pub fn new(layout: Layout) -> Self {
         let deflater = ZlibEncoder::new(Vec::new(), Compression::new(3));
-        Self { layout, previous: Vec::new(), deflater }
+        Self { layout, previous: vec![0; layout.row_len()], deflater }
     }
 
-    pub fn write_rows(
-        &mut self,
-        rows: &[u8],
-        is_last: bool,
-        output: &mut dyn Write,
-    ) -> io::Result<()> {
+    pub fn write_rows(&mut self, rows: &[u8], output: &mut dyn Write) -> io::Result<()> {
         const PAETH: u8 = 4;
-        self.previous.resize(self.layout.row_len(), 0);
-        let mut filtered = Vec::with_capacity(rows.len() + rows.len() / self.previous.len());
-        for row in rows.chunks_exact(self.previous.len()) {
-            let left =
-                |row: &[u8], x: usize| x.checked_sub(self.layout.pixel_len()).map_or(0, |x| row[x]);
-            let guess = |x| paeth(left(row, x), self.previous[x], left(&self.previous, x));
+        let (above, back) = (&mut self.previous, self.layout.pixel_len());
+        let mut filtered = Vec::with_capacity(rows.len() + rows.len() / above.len());
+        for row in rows.chunks_exact(above.len()) {
             filtered.push(PAETH);
-            filtered.extend(row.iter().enumerate().map(|(x, byte)| byte.wrapping_sub(guess(x))));
-            self.previous.copy_from_slice(row);
+            // With nothing to the left, the filter takes the byte above.
+            filtered
+                .extend(row[..back].iter().zip(&*above).map(|(byte, &up)| byte.wrapping_sub(up)));
+            let near = row.iter().zip(&above[back..]).zip(&*above);
+            let guesses = near.map(|((&left, &up), &corner)| paeth(left, up, corner));
+            filtered.extend(
+                row[back..].iter().zip(guesses).map(|(byte, guess)| byte.wrapping_sub(guess)),
+            );
+            above.copy_from_slice(row);
         }
         self.deflater.write_all(&filtered)?;
-        if is_last {
-            self.deflater.try_finish()?;
-        }
+        self.write_deflated(output)
+    }
+
+    pub fn finish(mut self, output: &mut dyn Write) -> io::Result<()> {
+        self.deflater.try_finish()?;
+        self.write_deflated(output)
+    }
+
+    fn write_deflated(&mut self, output: &mut dyn Write) -> io::Result<()> {
         match std::mem::take(self.deflater.get_mut()) {
             data if data.is_empty() => Ok(()),
             data => write_chunk(output, b"IDAT", &data),
@@ -113,6 +222,7 @@ impl IdatWriter {
     }
 }
 
+#[inline]
 fn paeth(left: u8, above: u8, corner: u8) -> u8 {
     let estimate = i16::from(left) + i16::from(above) - i16::from(corner);
     let nearer = |a: u8, b: u8| std::cmp::min_by_key(a, b, |&byte| estimate.abs_diff(byte.into()));

@@ -1,13 +1,13 @@
 //! Binary PBM, PGM and PPM. Their headers are kept as they are, so files come back exactly.
 
-use super::{Picture, Wrapping};
-use crate::model::Layout;
+use super::{Image, Wrapping};
 
-/// The layout, and the bytes up to and with the white space that ends the header.
-pub fn parse_header(file: &[u8]) -> Option<(Layout, usize)> {
-    let [b'P', kind @ b'4'..=b'6', ref rest @ ..] = *file else { return None };
+/// The image, and the bytes up to and with the white space that ends the header. White space may
+/// come first, as some programs write it between the images of one file.
+pub fn parse_header(file: &[u8]) -> Option<(Image, usize)> {
+    let [b'P', kind @ b'4'..=b'6', ref rest @ ..] = *file.trim_ascii_start() else { return None };
     let mut rest = rest;
-    let (width, height) = (number(&mut rest)?, number(&mut rest)?);
+    let size = [number(&mut rest)?, number(&mut rest)?];
     let depth = match if kind == b'4' { None } else { Some(number(&mut rest)?) } {
         None => 1,
         Some(1..=255) => 8,
@@ -15,21 +15,16 @@ pub fn parse_header(file: &[u8]) -> Option<(Layout, usize)> {
         Some(_) => return None,
     };
     skip_comment(&mut rest);
-    rest.split_off_first().filter(|byte| byte.is_ascii_whitespace())?;
-    let layout = Layout::new(width, height, if kind == b'6' { 3 } else { 1 }, depth).ok()?;
-    Some((layout, file.len() - rest.len()))
-}
-
-pub fn parse(file: &[u8]) -> Option<Picture<'_>> {
-    let (layout, mut start) = parse_header(file)?;
-    let length = layout.raster_len() as usize;
-    // The format ends the header with one byte, so only the length shows that CRLF was written.
-    if file[start - 1..].starts_with(b"\r\n") && file.len() - start > length {
-        start += 1;
+    let header = &file[..file.len() - rest.len()];
+    let end = *rest.split_off_first().filter(|byte| byte.is_ascii_whitespace())?;
+    // The format ends the header with one byte, but Windows programs write CRLF. Only where lines
+    // end in a lone CR is the LF more likely a sample.
+    let has_lone_cr = header.windows(2).any(|pair| pair[0] == b'\r' && pair[1] != b'\n');
+    if end == b'\r' && !has_lone_cr {
+        rest = rest.strip_prefix(b"\n").unwrap_or(rest);
     }
-    let (raster, after) = file[start..].split_at_checked(length)?;
-    let (before, wrapping) = (file[..start].into(), Wrapping::Plain);
-    Some(Picture { before, layout, wrapping, raster: raster.into(), after: after.into() })
+    let image = Image::new(size, if kind == b'6' { 3 } else { 1 }, depth, Wrapping::Plain).ok()?;
+    Some((image, file.len() - rest.len()))
 }
 
 fn skip_comment(rest: &mut &[u8]) {

@@ -5,9 +5,9 @@ mod trees;
 
 use crate::design::codes::Class;
 use crate::design::train::{self, Sources};
-use crate::engine::load_preset;
+use crate::engine::{load_preset, preset_file};
 use crate::failure::{Failure, Outcome};
-use crate::files::{self, Destination};
+use crate::files::{self, Destination, Inputs, Overwrite};
 use chart::{Chart, Mark, Series, svg};
 use pipecoder::Context;
 use pipecoder::design::presets::{CodeLimits, IdealCoder};
@@ -24,6 +24,9 @@ pub struct Command {
     /// The SVG file, or - for standard output
     #[arg(short, long, global = true, value_name = "OUT.svg", default_value = "-")]
     output: PathBuf,
+    /// Replace even a trace
+    #[arg(short, long, global = true)]
+    force: bool,
 }
 
 #[derive(clap::Subcommand)]
@@ -32,6 +35,7 @@ enum Subject {
     Family(Class),
     /// The redundancy of presets at each explicit probability
     Redundancy {
+        /// Built-in presets, or preset files
         #[arg(value_name = "NAME|PRESET.json", default_values = ["default", "compact", "fast"])]
         presets: Vec<PathBuf>,
     },
@@ -41,6 +45,7 @@ enum Subject {
     States(Sources),
     /// The source tree and the code tree of a preset's code
     Code {
+        /// A built-in preset, or a preset file
         #[arg(long, value_name = "NAME|PRESET.json", default_value = "default")]
         preset: PathBuf,
         /// The code's index, from 0
@@ -49,22 +54,26 @@ enum Subject {
     },
     /// Size against speed, from the output of `compare --json`
     Speed {
+        /// The results, or - for standard input
         #[arg(value_name = "COMPARE.json")]
         results: PathBuf,
     },
 }
 
-pub fn run(Command { subject, output }: Command) -> Outcome {
+pub fn run(Command { subject, output, force }: Command) -> Outcome {
     let inputs: Vec<_> = match &subject {
         Subject::Family(_) => Vec::new(),
-        Subject::Redundancy { presets: paths }
-        | Subject::Overhead(Sources { traces: paths, .. })
+        Subject::Redundancy { presets } => {
+            presets.iter().filter_map(|name| preset_file(name)).collect()
+        }
+        Subject::Overhead(Sources { traces: paths, .. })
         | Subject::States(Sources { traces: paths, .. }) => {
             paths.iter().map(PathBuf::as_path).collect()
         }
-        Subject::Code { preset: path, .. } | Subject::Speed { results: path } => vec![path],
+        Subject::Code { preset, .. } => Vec::from_iter(preset_file(preset)),
+        Subject::Speed { results } => vec![results],
     };
-    let output = Destination::new(&output, &inputs, true)?;
+    let output = Destination::new(&output, &Inputs::of(inputs), Overwrite::AllButTraces, force)?;
     let text = match &subject {
         Subject::Family(class) => family(class),
         Subject::Redundancy { presets } => redundancy(presets),

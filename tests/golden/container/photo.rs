@@ -1,82 +1,7 @@
-//! A slow decoder of containers that follows `docs/container.md` and uses nothing of the library.
-//! It gives an image's rows as they are, and knows only PIPE.
+//! "Photographs" of `docs/image-models.md`.
 
-use crate::frames::{frames_of, sealed};
+use super::codes::packed;
 use crate::stranger::Stranger;
-use serde_json::{Value, json};
-
-fn number(bytes: &[u8], at: usize) -> usize {
-    u32::from_le_bytes(bytes[at..at + 4].try_into().unwrap()) as usize
-}
-
-fn preset_of(header: &[u8]) -> Option<Value> {
-    if header[0] == 2 {
-        return serde_json::from_slice(&header[1..]).ok();
-    }
-    let mut preset = crate::published_preset(str::from_utf8(header.get(18..)?).ok()?);
-    let [chunk_bits, growth, threshold, ring] = [2, 6, 10, 14].map(|at| number(header, at));
-    let (kind, ring) = (
-        ["chunked", "interleaved", "partitioned"][usize::from(header[1])],
-        (ring > 0).then_some(ring),
-    );
-    preset["mux"] = json!({"kind": kind, "chunk_bits": chunk_bits, "growth": growth, "threshold": threshold, "ring": ring});
-    Some(preset)
-}
-
-pub fn content(file: &[u8]) -> Option<Vec<u8>> {
-    let frames = Some(frames_of(file)).filter(|frames| sealed(frames) == file)?;
-    let (preset, mut content) = (preset_of(&frames[0].1)?, Vec::new());
-    let (mut image, mut image_end) = ([0; 3], 0);
-    for (kind, payload) in &frames[1..] {
-        match kind {
-            b'I' => {
-                image = [number(payload, 0), payload[8].into(), payload[9].into()];
-                image_end =
-                    content.len() + image.iter().product::<usize>() / 8 * number(payload, 4);
-            }
-            b'S' => content.extend(payload),
-            b'C' => {
-                let (mut decoder, length) =
-                    (Stranger::new(&preset, &payload[4..])?, number(payload, 0));
-                let is_stripe = content.len() < image_end;
-                content.extend(if is_stripe {
-                    stripe(&mut decoder, image, length)
-                } else {
-                    bytes(&mut decoder, length)
-                }?);
-                (decoder.used + 4 == payload.len()).then_some(())?;
-            }
-            _ => {
-                let end = [
-                    &(content.len() as u64).to_le_bytes()[..],
-                    &crc32fast::hash(&content).to_le_bytes(),
-                ]
-                .concat();
-                return (*payload == end).then_some(content);
-            }
-        }
-    }
-    None
-}
-
-fn bytes(decoder: &mut Stranger, length: usize) -> Option<Vec<u8>> {
-    let (mut guesses, mut flags, mut trees) = (vec![0; 65536], [[0; 256]; 8], vec![[0; 256]; 256]);
-    let (mut block, mut hits) = (vec![0; 3], 0);
-    for at in 0..length {
-        let key = u32::from_be_bytes([block[at], block[at + 1], block[at + 2], 0]);
-        let guess = &mut guesses[(key.wrapping_mul(0x9E37_79B1) >> 16) as usize];
-        let before = *guess;
-        if !decoder.context(&mut flags[hits][usize::from(before)])? {
-            let tree = &mut trees[usize::from(block[at + 2])];
-            *guess = (0..8).try_fold(1, |node, _| {
-                Some(2 * node + usize::from(decoder.context(&mut tree[node])?))
-            })? as u8;
-        }
-        hits = (2 * hits + usize::from(*guess == before)) % 8;
-        block.push(*guess);
-    }
-    Some(block.split_off(3))
-}
 
 #[derive(Clone, Default)]
 struct Plane {
@@ -187,7 +112,7 @@ impl Plane {
     }
 }
 
-fn stripe(
+pub fn stripe(
     decoder: &mut Stranger,
     [width, channels, depth]: [usize; 3],
     length: usize,
@@ -202,7 +127,7 @@ fn stripe(
         weights,
         contexts,
     };
-    let (mut planes, mut bits, most) = (vec![plane; channels], Vec::new(), (1 << depth) - 1);
+    let (mut planes, mut samples, most) = (vec![plane; channels], Vec::new(), (1 << depth) - 1);
     for y in 0..rows.len() {
         for index in 0..channels {
             let (earlier, later) = planes.split_at_mut(index);
@@ -218,12 +143,8 @@ fn stripe(
             if let [green, red, blue, ..] = pixel[..] {
                 pixel[..3].copy_from_slice(&[red + green, green, blue + green]);
             }
-            bits.extend(
-                pixel
-                    .iter()
-                    .flat_map(|value| (0..depth).rev().map(move |bit| (value >> bit & 1) as u8)),
-            );
+            samples.extend(pixel.iter().map(|&value| value as u64));
         }
     }
-    Some(bits.chunks(8).map(|byte| byte.iter().fold(0, |all, bit| all << 1 | bit)).collect())
+    Some(packed(samples.into_iter(), depth))
 }
