@@ -60,16 +60,22 @@ def _result_array(
     return out
 
 
-def _decoding_target(result: Array) -> Array:
-    """`result` itself if the Rust half can fill it, or else an array to fill in its place."""
-    if result.dtype in CODED_TYPES and is_borrowable(result):
-        return result
-    return np.empty(result.shape, _INT32)
+def _target_and_result(
+    classes: Array | None, shape: Shape | None, dtype: DTypeLike | None, out: Array | None
+) -> tuple[Array, Array]:
+    """The array for the Rust half to fill, and the one to return. They are one where possible."""
+    if classes is not None and shape is None and dtype is None and out is None:
+        result = np.empty(classes.shape, _INT32)  # The usual call has nothing to check.
+        return result, result
+    result = _result_array(classes, shape, dtype, out)
+    is_fillable = result.dtype in CODED_TYPES and is_borrowable(result)
+    return result if is_fillable else np.empty(result.shape, _INT32), result
 
 
 def _deliver(target: Array, result: Array) -> Array:
     if target is not result:
-        result[...] = cast_exactly(target, result.dtype, "the decoded values")
+        always_fits = np.can_cast(_INT32, result.dtype)
+        result[...] = target if always_fits else cast_exactly(target, result.dtype, "the values")
     return result
 
 
@@ -129,8 +135,7 @@ def decode(
         ValueError: a decoded value does not fit in the result's type.
     """
     data, class_array = as_bytes(data), as_classes(classes)
-    result = _result_array(class_array, shape, dtype, out)
-    target = _decoding_target(result)
+    target, result = _target_and_result(class_array, shape, dtype, out)
     length = _native.decode(data, target, class_array, native_model(model), as_threads(threads))
     check_all_used(data, length)
     return _deliver(target, result)
@@ -189,8 +194,7 @@ class Decoder:
     ) -> Array:
         """The next array. The arguments and exceptions are those of `pipecoder.decode`."""
         class_array = as_classes(classes)
-        result = _result_array(class_array, shape, dtype, out)
-        target = _decoding_target(result)
+        target, result = _target_and_result(class_array, shape, dtype, out)
         self._inner.decode(target, class_array, native_model(model))
         return _deliver(target, result)
 

@@ -8,7 +8,6 @@ import itertools
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
-import numpy as np
 import torch
 from compressai.models import JointAutoregressiveHierarchicalPriors
 from torch import Tensor
@@ -66,7 +65,7 @@ class _Scan(NamedTuple):
         """Fills `padded`, which starts as zeros, and checks that the string ends there."""
         model = model_of_module(self.gaussian_conditional)
         for place, classes, means in self.predictions(padded):
-            symbols = torch.from_numpy(decoder.decode(to_numpy(classes), model, dtype=np.int32))
+            symbols = torch.from_numpy(decoder.decode(to_numpy(classes), model))
             padded[place] = self.gaussian_conditional.dequantize(symbols.to(means.device), means)
         decoder.finish()
 
