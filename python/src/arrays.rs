@@ -1,5 +1,6 @@
 //! Encoders and decoders of integer arrays.
 
+use crate::arguments::{parse_layout, thread_count};
 use crate::errors::to_exception;
 use crate::model::Model;
 use crate::slices::{AnyArray, run, with_input, with_output};
@@ -22,7 +23,7 @@ thread_local! {
 #[pyclass(module = "pipecoder._native")]
 pub struct Encoder {
     coder: Box<array::Encoder>,
-    is_sequential: bool,
+    layout: Layout,
     /// Since the last `finish`.
     value_count: usize,
 }
@@ -30,11 +31,11 @@ pub struct Encoder {
 #[pymethods]
 impl Encoder {
     #[new]
-    fn new(is_sequential: bool, threads: usize) -> Self {
-        let layout = if is_sequential { Layout::Sequential } else { Layout::Blocks };
+    fn new(layout: &str, threads: i64) -> PyResult<Self> {
+        let layout = parse_layout(layout)?;
         let mut coder = Box::new(array::Encoder::with_layout(layout));
-        coder.set_threads(threads);
-        Self { coder, is_sequential, value_count: 0 }
+        coder.set_threads(thread_count(threads)?);
+        Ok(Self { coder, layout, value_count: 0 })
     }
 
     fn encode(
@@ -52,6 +53,11 @@ impl Encoder {
         run(py, std::mem::take(&mut self.value_count), || self.coder.finish(&mut segment))?;
         Ok(segment)
     }
+
+    fn reset(&mut self) {
+        self.value_count = 0;
+        self.coder.reset();
+    }
 }
 
 #[pyclass(module = "pipecoder._native")]
@@ -60,10 +66,10 @@ pub struct Decoder(Box<array::Decoder<Bytes>>);
 #[pymethods]
 impl Decoder {
     #[new]
-    fn new(data: PyBackedBytes, threads: usize) -> Self {
+    fn new(data: PyBackedBytes, threads: i64) -> PyResult<Self> {
         let mut coder = Box::new(array::Decoder::new(Bytes::from_owner(data)));
-        coder.set_threads(threads);
-        Self(coder)
+        coder.set_threads(thread_count(threads)?);
+        Ok(Self(coder))
     }
 
     fn decode(
@@ -86,12 +92,16 @@ pub fn encode(
     values: &AnyArray<'_>,
     classes: Option<&AnyArray<'_>>,
     model: &Model,
-    is_sequential: bool,
-    threads: usize,
+    layout: &str,
+    threads: i64,
 ) -> PyResult<Vec<u8>> {
-    let spare = SPARE_ENCODER.take().filter(|spare| spare.is_sequential == is_sequential);
-    let mut encoder = spare.unwrap_or_else(|| Encoder::new(is_sequential, threads));
-    encoder.coder.set_threads(threads);
+    let mut encoder = match SPARE_ENCODER.take() {
+        Some(mut spare) if spare.layout == parse_layout(layout)? => {
+            spare.coder.set_threads(thread_count(threads)?);
+            spare
+        }
+        _ => Encoder::new(layout, threads)?,
+    };
     encoder.encode(values, classes, model)?;
     let segment = encoder.finish(values.py())?;
     SPARE_ENCODER.set((segment.len() <= MOST_BYTES_KEPT).then_some(encoder));
@@ -105,15 +115,15 @@ pub fn decode(
     values: &AnyArray<'_>,
     classes: Option<&AnyArray<'_>>,
     model: &Model,
-    threads: usize,
+    threads: i64,
 ) -> PyResult<usize> {
     let mut decoder = match SPARE_DECODER.take() {
         Some(mut spare) => {
             spare.0.reset(Bytes::from_owner(data));
-            spare.0.set_threads(threads);
+            spare.0.set_threads(thread_count(threads)?);
             spare
         }
-        None => Decoder::new(data, threads),
+        None => Decoder::new(data, threads)?,
     };
     decoder.decode(values, classes, model)?;
     let length = decoder.finish()?;

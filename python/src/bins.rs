@@ -81,7 +81,7 @@ impl BinEncoder {
         Ok(Self(Exclusive(Mutex::new(encoder))))
     }
 
-    fn encode(&mut self, bins: &AnyArray<'_>, probabilities: &AnyArray<'_>) -> PyResult<()> {
+    fn encode_batch(&mut self, bins: &AnyArray<'_>, probabilities: &AnyArray<'_>) -> PyResult<()> {
         let (py, bins, probabilities) = (bins.py(), read::<u8>(bins)?, read(probabilities)?);
         let (bins, probabilities) = (bins.as_slice()?, probabilities.as_slice()?);
         let encoder = self.0.get();
@@ -144,7 +144,7 @@ impl BinDecoder {
         Ok(Self(Exclusive(Mutex::new(decoder))))
     }
 
-    fn decode(&mut self, bins: &AnyArray<'_>, probabilities: &AnyArray<'_>) -> PyResult<()> {
+    fn decode_batch(&mut self, bins: &AnyArray<'_>, probabilities: &AnyArray<'_>) -> PyResult<()> {
         let (py, mut bins, probabilities) = (bins.py(), write::<u8>(bins)?, read(probabilities)?);
         let (bins, probabilities) = (bins.as_slice_mut()?, probabilities.as_slice()?);
         let decoder = &mut **self.0.get();

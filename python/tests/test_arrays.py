@@ -82,6 +82,15 @@ def test_segments_delimit_themselves(latent, model, layout):
         assert decoder.finish() == len(segment)
 
 
+def test_reset_forgets_the_arrays_and_what_was_learnt(latent):
+    values, classes = latent
+    encoder = Encoder()
+    encoder.encode(values + 50, classes, Model.adaptive())
+    encoder.reset()
+    encoder.encode(values, classes, Model.adaptive())
+    assert encoder.finish() == encode(values, classes, Model.adaptive())
+
+
 def test_bytes_do_not_depend_on_threads(latent, model):
     values, classes = (np.tile(array, 30) for array in latent)
     data = encode(values, classes, model, threads=1)

@@ -35,18 +35,18 @@ def test_objects_mix_both_kinds_and_decode_in_other_pieces(source, engine):
     bins, indices = source
     contexts, encoder = np.zeros(4, np.uint8), BinEncoder(**engine)
     encoder.encode_indexed(bins, indices, contexts)
-    encoder.encode(bins, ODDS[indices])
+    encoder.encode_batch(bins, ODDS[indices])
     first = encoder.finish()
-    encoder.encode([1, 0], [0.0, 1.0])
+    encoder.encode_batch([1, 0], [0.0, 1.0])
 
     decoder_contexts, decoder = (
         np.zeros(4, np.uint8),
         BinDecoder(first + encoder.finish(), **engine),
     )
     assert_array_equal([decoder.decode_indexed(row, decoder_contexts) for row in indices], bins)
-    assert_array_equal([decoder.decode(ODDS[row]) for row in indices], bins)
+    assert_array_equal([decoder.decode_batch(ODDS[row]) for row in indices], bins)
     assert decoder.finish() == len(first)
-    assert decoder.decode([0.0, 1.0]).tolist() == [True, False]
+    assert decoder.decode_batch([0.0, 1.0]).tolist() == [True, False]
     assert_array_equal(decoder_contexts, contexts)
     assert (contexts[0] & 1, contexts[3] & 1) == (0, 1)
 

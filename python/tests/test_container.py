@@ -71,7 +71,8 @@ def test_all_damage_is_found():
         (10, b"\1", "fields for classes"),
         (26, struct.pack("<2Q", 0, 2**63), "limits"),
         (26, struct.pack("<2Q", 2**20, 2**20), "max_values"),
-        (26, struct.pack("<2Q", 2**12, 2**12), "truncated"),
+        (26, struct.pack("<2Q", 2**16, 2**16), "than the segment can hold"),
+        (26, struct.pack("<2Q", 2**10, 2**10), "truncated"),
     ],
 )
 def test_a_forged_header_is_refused(offset, content, message):

@@ -41,6 +41,7 @@ FORMS = {
     "objects": lambda source: source.astype(object),
     "unmasked": np.ma.masked_array,
     "memoryview": memoryview,
+    "long long": lambda source: source.astype(np.longlong),
     **{code: lambda source, code=code: source.astype(code) for code in NUMBER_TYPES},
 }
 
@@ -50,6 +51,7 @@ def test_every_form_of_an_array_gives_the_same_bytes(latent, model, form):
     values, classes = abs(latent[0][:3]), latent[1][:3].astype(np.int32)
     data = encode(values, classes, model)
     assert encode(form(values), form(classes), model) == data
+    assert encode(form(values), classes, model) == encode(values, form(classes), model) == data
     assert_array_equal(decode(data, form(classes), model), values)
 
 

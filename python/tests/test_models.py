@@ -30,8 +30,8 @@ def test_saved_models_code_the_same(latent, any_model):
     assert any_model != Model.gaussian([1])
 
 
-def test_cost_is_within_half_a_percent(latent, any_model):
-    assert any_model.cost(*latent) == pytest.approx(len(encode(*latent, any_model)), rel=0.005)
+def test_cost_is_the_length(latent, any_model):
+    assert any_model.cost(*latent) == len(encode(*latent, any_model))
 
 
 def test_every_damaged_bit_of_a_model_is_found(latent):
@@ -97,6 +97,7 @@ def test_bad_parameters_are_named(make, arguments, message):
 def test_a_class_is_the_first_level_that_is_large_enough(count, scales):
     levels = np.geomspace(0.11, 256, count, dtype=np.float32)
     table = pickle.loads(pickle.dumps(ScaleTable(levels)))
+    assert table.class_count == count
     for probes in scales.T, scales.astype(">f8"), levels, np.nextafter(levels, np.inf):
         expected = np.searchsorted(levels[:-1], probes).astype("u1" if count <= 256 else "u2")
         assert_array_equal(table.classify(probes), expected, strict=True)

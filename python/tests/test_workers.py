@@ -33,7 +33,7 @@ def test_other_threads_run_while_coding(latent, model, call):
         "encode": lambda: pipecoder.encode(values, classes, model, threads=1),
         "decode": lambda: pipecoder.decode(data, classes, model, out=out, threads=1),
         "fit": lambda: pipecoder.Model.fit(values, classes),
-        "bins": lambda: bin_encoder.encode(bins, odds),
+        "bins": lambda: bin_encoder.encode_batch(bins, odds),
     }[call]
     work()
     go, ran, interval = threading.Event(), [], sys.getswitchinterval()

@@ -14,7 +14,6 @@ from ._convert import (
     as_bytes,
     as_classes,
     as_shape,
-    as_threads,
     as_values_and_classes,
     cast_exactly,
     check_all_used,
@@ -26,12 +25,6 @@ from ._model import Model, native_model
 Layout: TypeAlias = Literal["blocks", "sequential"]
 
 _INT32 = np.dtype(np.int32)
-
-
-def _is_sequential(layout: Layout) -> bool:
-    if layout not in ("blocks", "sequential"):
-        raise ValueError(f"layout must be 'blocks' or 'sequential', not {layout!r}")
-    return layout == "sequential"
 
 
 def _result_array(
@@ -103,9 +96,7 @@ def encode(
             shapes differ.
     """
     value_array, class_array = as_values_and_classes(values, classes)
-    return _native.encode(
-        value_array, class_array, native_model(model), _is_sequential(layout), as_threads(threads)
-    )
+    return _native.encode(value_array, class_array, native_model(model), layout, threads)
 
 
 def decode(
@@ -136,7 +127,7 @@ def decode(
     """
     data, class_array = as_bytes(data), as_classes(classes)
     target, result = _target_and_result(class_array, shape, dtype, out)
-    length = _native.decode(data, target, class_array, native_model(model), as_threads(threads))
+    length = _native.decode(data, target, class_array, native_model(model), threads)
     check_all_used(data, length)
     return _deliver(target, result)
 
@@ -158,7 +149,7 @@ class Encoder:
     __slots__ = ("_inner",)
 
     def __init__(self, *, layout: Layout = "blocks", threads: int = 0) -> None:
-        self._inner = _native.Encoder(_is_sequential(layout), as_threads(threads))
+        self._inner = _native.Encoder(layout, threads)
 
     def encode(self, values: ArrayLike, classes: ArrayLike | None, model: Model) -> None:
         """Adds an array to the segment. The arguments are those of `pipecoder.encode`."""
@@ -168,6 +159,10 @@ class Encoder:
     def finish(self) -> bytes:
         """Ends the segment and returns it. The next array starts a new one."""
         return self._inner.finish()
+
+    def reset(self) -> None:
+        """Drops the arrays that were added since the last `finish`."""
+        self._inner.reset()
 
 
 @final
@@ -181,7 +176,7 @@ class Decoder:
     __slots__ = ("_inner",)
 
     def __init__(self, data: Data, *, threads: int = 0) -> None:
-        self._inner = _native.Decoder(as_bytes(data), as_threads(threads))
+        self._inner = _native.Decoder(as_bytes(data), threads)
 
     def decode(
         self,

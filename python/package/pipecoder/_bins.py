@@ -90,7 +90,7 @@ class BinEncoder:
     def __init__(self, *, engine: Engine = "pipe", preset: str | None = None) -> None:
         self._inner = _native.BinEncoder(_preset_name(engine, preset))
 
-    def encode(self, bins: ArrayLike, probabilities: ArrayLike) -> None:
+    def encode_batch(self, bins: ArrayLike, probabilities: ArrayLike) -> None:
         """Codes each bin with its probability of being 1.
 
         Probabilities are floats from 0 to 1, which are rounded down to units of 2^-16, or `uint16`
@@ -98,7 +98,7 @@ class BinEncoder:
         """
         bin_array, probability_array = _as_bins(bins), _as_probabilities(probabilities)
         check_shapes("bins", bin_array.shape, "probabilities", probability_array.shape)
-        self._inner.encode(bin_array, probability_array)
+        self._inner.encode_batch(bin_array, probability_array)
 
     def encode_indexed(self, bins: ArrayLike, indices: ArrayLike, contexts: Array) -> None:
         """Codes each bin with the context at its index, and adapts `contexts` in place.
@@ -124,11 +124,11 @@ class BinDecoder:
     def __init__(self, data: Data, *, engine: Engine = "pipe", preset: str | None = None) -> None:
         self._inner = _native.BinDecoder(as_bytes(data), _preset_name(engine, preset))
 
-    def decode(self, probabilities: ArrayLike) -> NDArray[np.bool_]:
+    def decode_batch(self, probabilities: ArrayLike) -> NDArray[np.bool_]:
         """A bin for each probability, in their shape."""
         probability_array = _as_probabilities(probabilities)
         bins = np.empty(probability_array.shape, np.bool_)
-        self._inner.decode(bins.view(np.uint8), probability_array)
+        self._inner.decode_batch(bins.view(np.uint8), probability_array)
         return bins
 
     def decode_indexed(self, indices: ArrayLike, contexts: Array) -> NDArray[np.bool_]:
@@ -164,7 +164,7 @@ def encode_bins(
     if indices is not None:
         encoder.encode_indexed(bins, *_fresh_contexts(probabilities, indices))
     elif probabilities is not None:
-        encoder.encode(bins, probabilities)
+        encoder.encode_batch(bins, probabilities)
     else:
         raise TypeError("give either probabilities or indices")
     return encoder.finish()
@@ -184,7 +184,7 @@ def decode_bins(
     if indices is not None:
         bins = decoder.decode_indexed(*_fresh_contexts(probabilities, indices))
     elif probabilities is not None:
-        bins = decoder.decode(probabilities)
+        bins = decoder.decode_batch(probabilities)
     else:
         raise TypeError("give either probabilities or indices")
     check_all_used(data, decoder.finish())

@@ -22,6 +22,8 @@ _CHECKSUM = struct.Struct("<I")
 _MAX_DIMENSIONS = 32
 _MAX_VALUES = 1 << 40
 _DEFAULT_MAX_VALUES = 1 << 32
+# A segment spends a header of several bytes on each frame of this many values.
+_MAX_VALUES_PER_BYTE = 1 << 20
 
 _TYPES = frozenset(
     {b"|b1", b"|i1", b"|u1"}
@@ -160,6 +162,8 @@ def decompress(
         raise CorruptError("corrupt input: the shape is past the format's limits")
     if math.prod(shape) > max_values:
         raise ValueError(f"the array has {math.prod(shape)} values, and max_values is {max_values}")
+    if math.prod(shape) > header.segment_length * _MAX_VALUES_PER_BYTE:
+        raise CorruptError("corrupt input: the shape has more values than the segment can hold")
     _check_classes(class_array, header, shape)
     model = Model.from_bytes(data[model_start:segment_start])
     segment = data[segment_start : -_CHECKSUM.size]

@@ -1,8 +1,8 @@
 """From what users have to what the Rust half borrows, without ever changing a number.
 
 An array that is already in C order, aligned, in the machine's byte order and of a type that the
-Rust half takes is passed on as it is. The tests for that come first, since a small call spends
-more time here than in coding.
+Rust half takes is passed on as it is. The Rust half makes that test first, since a small call
+would otherwise spend as long here as in coding.
 """
 
 import numbers
@@ -14,7 +14,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from ._native import CorruptError
+from ._native import CorruptError, takes_classes, takes_values_and_classes
 
 Array: TypeAlias = NDArray[Any]
 Shape: TypeAlias = int | Sequence[int]
@@ -23,7 +23,6 @@ Data: TypeAlias = bytes | bytearray | memoryview | NDArray[np.uint8]
 CODED_TYPES = frozenset(np.dtype(name) for name in ("i1", "u1", "i2", "u2", "i4"))
 _VALUE_TYPES = CODED_TYPES | {np.dtype("i8")}
 _CLASS_TYPES = frozenset(np.dtype(name) for name in ("u1", "u2", "i4", "i8"))
-_MAX_THREADS = 256
 
 
 def is_tensor(source: object) -> bool:
@@ -97,20 +96,22 @@ def as_integers(source: ArrayLike, dtype: DTypeLike, name: str) -> Array:
 def _as_one_of(
     source: ArrayLike, accepted: frozenset[np.dtype[Any]], otherwise: DTypeLike, name: str
 ) -> Array:
-    if type(source) is np.ndarray and source.dtype in accepted and is_borrowable(source):
-        return source
     array = as_numbers(source, name)
     native = array.dtype.newbyteorder("=")
     return cast_exactly(array, native if native in accepted else otherwise, name)
 
 
 def as_classes(classes: ArrayLike | None) -> Array | None:
-    return None if classes is None else _as_one_of(classes, _CLASS_TYPES, np.uint16, "classes")
+    if classes is None or takes_classes(classes):
+        return classes  # type: ignore[return-value]
+    return _as_one_of(classes, _CLASS_TYPES, np.uint16, "classes")
 
 
 def as_values_and_classes(
     values: ArrayLike, classes: ArrayLike | None
 ) -> tuple[Array, Array | None]:
+    if takes_values_and_classes(values, classes):
+        return values, classes  # type: ignore[return-value]
     value_array = _as_one_of(values, _VALUE_TYPES, np.int32, "values")
     class_array = as_classes(classes)
     if class_array is not None:
@@ -146,9 +147,3 @@ def check_all_used(data: bytes, length: int) -> None:
             f"corrupt input: decoding used {length} of {len(data)} bytes; either other data"
             " follows, or the arguments are not those of the encoder"
         )
-
-
-def as_threads(threads: int) -> int:
-    if not 0 <= operator.index(threads) <= _MAX_THREADS:
-        raise ValueError(f"threads must be from 0 (all cores) to {_MAX_THREADS}, not {threads}")
-    return threads

@@ -44,7 +44,7 @@ class Model:
 
     @staticmethod
     def from_frequencies(tables: Iterable[tuple[int, ArrayLike]]) -> Model:
-        """A class for each pair of a first value and the whole-numbered counts from there up."""
+        """A class for each pair of a first value and the whole-numbered frequencies from it up."""
         rows = []
         for first, frequencies in tables:
             row = as_integers(frequencies, np.uint32, "frequencies")
@@ -155,32 +155,34 @@ def _as_float32(scales: ArrayLike) -> Array:
 class ScaleTable:
     """Turns predicted scales into the classes of a model that was made from the same table.
 
-        model, table = Model.gaussian(levels), ScaleTable(levels)
+        model, table = Model.gaussian(scales), ScaleTable(scales)
         data = encode(values, table.classify(predicted_scales), model)
 
-    The levels must rise. They and the scales are compared as `float32`.
+    The table's scales must be positive and rise. All scales are compared as `float32`.
     """
 
-    __slots__ = ("_class_type", "_inner", "_levels")
+    __slots__ = ("_class_type", "_inner", "_scales")
 
     def __init__(self, scales: ArrayLike) -> None:
-        self._levels = _one_for_each_class(_as_float32(scales), "scales").copy()
-        self._inner = _native.ScaleTable(self._levels)
-        self._class_type = np.dtype(np.uint8 if len(self._levels) <= 256 else np.uint16)
+        self._scales = _one_for_each_class(_as_float32(scales), "scales").copy()
+        self._inner = _native.ScaleTable(self._scales)
+        self._class_type = np.dtype(np.uint8 if len(self._scales) <= 256 else np.uint16)
 
     def classify(self, scales: ArrayLike) -> Array:
-        """For each scale, the index of the first level that is at least as large, or the last.
+        """For each scale, the table's first entry that is at least as large, or else its last.
 
         That is CompressAI's `build_indexes`. The result is `uint8`, or `uint16` for more than 256
-        levels. A NaN raises ValueError.
+        classes. A NaN raises ValueError.
         """
         array = _as_float32(scales)
         classes = np.empty(array.shape, self._class_type)
         self._inner.classify(array, classes)
         return classes
 
-    def __len__(self) -> int:
-        return len(self._levels)
+    @property
+    def class_count(self) -> int:
+        """The number of scales in the table."""
+        return len(self._scales)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return ScaleTable, (self._levels.tolist(),)
+        return ScaleTable, (self._scales.tolist(),)
