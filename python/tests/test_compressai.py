@@ -106,6 +106,30 @@ def test_the_picture_is_compressais_and_no_list_is_made(name, monkeypatch):
     assert_same_picture_from_other_strings(round_trip(net, x), theirs)
 
 
+def test_a_string_is_one_segment_of_the_symbols_in_compressais_order(monkeypatch):
+    """This is the format of the strings, which later releases must go on reading."""
+    net, calls = prepared(NETS["autoregressive"]()), []
+
+    class Recorder:
+        def encode_with_indexes(self, *arguments):
+            calls.append(arguments)
+
+        def flush(self):
+            pass
+
+    (y_string,), (z_string,) = use(copy.deepcopy(net)).compress(picture())["strings"]
+    monkeypatch.setattr(models.google, "BufferedRansEncoder", Recorder)
+    z_coder = net.entropy_bottleneck.entropy_coder
+    monkeypatch.setattr(z_coder, "encode_with_indexes", Recorder().encode_with_indexes)
+    z_hat, _ = net.entropy_bottleneck(net.h_a(net.g_a(picture())))
+    monkeypatch.setattr(net.entropy_bottleneck, "decompress", lambda *_: z_hat)
+    net.compress(picture())
+    strings = {"blocks": z_string, "sequential": y_string}
+    for (layout, string), (symbols, indexes, *tables) in zip(strings.items(), calls, strict=True):
+        model = pipecoder.Model.from_cdfs(*tables)
+        assert string == pipecoder.encode(symbols, indexes, model, layout=layout)
+
+
 def test_a_model_with_its_own_scan():
     net = prepared(vbr.JointAutoregressiveHierarchicalPriorsVbr(12, 12))
     theirs = round_trip(net, picture())
@@ -215,6 +239,15 @@ def test_a_cut_string_raises(name):
     (y_string,), z_strings = coded["strings"]
     with pytest.raises(pipecoder.CorruptError):
         net.decompress([[y_string[:-1]], z_strings], coded["shape"])
+
+
+@pytest.mark.parametrize("name", ["factorized", "autoregressive", "variable rate"])
+@pytest.mark.parametrize("bias", [torch.nan, 1e30])
+def test_a_latent_that_no_integer_holds_raises(name, bias):
+    net = use(prepared(NETS[name]()))
+    net.g_a[-1].bias += bias
+    with pytest.raises(ValueError, match="in the latent does not fit in int32"):
+        net.compress(picture())
 
 
 def make_decoder():

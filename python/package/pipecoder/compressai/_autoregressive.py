@@ -14,6 +14,7 @@ from torch import Tensor
 from torch.nn import functional
 
 from .._arrays import Decoder, Encoder
+from ._entropy_models import check_latent
 from ._list_coders import ListDecoder, ListEncoder
 from ._tables import model_of_module, to_numpy
 
@@ -52,6 +53,7 @@ class _Scan(NamedTuple):
 
     def encode(self, encoder: Encoder, padded: Tensor) -> None:
         """Codes the latent in `padded`, and leaves its reconstruction there."""
+        check_latent(padded)
         model = model_of_module(self.gaussian_conditional)
         all_symbols, all_classes = [], []
         for place, classes, means in self.predictions(padded):

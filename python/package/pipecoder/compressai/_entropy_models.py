@@ -32,6 +32,14 @@ def keeps_own_coder(module: object) -> bool:
     return isinstance(module, _MIXTURE or ())
 
 
+def check_latent(latent: Tensor) -> None:
+    """CompressAI's `quantize` would turn these numbers into arbitrary integers without a word."""
+    extremes = (latent.amin().item(), latent.amax().item()) if latent.numel() else ()
+    for extreme in extremes:
+        if not abs(extreme) < 2**31:
+            raise ValueError(f"{extreme} in the latent does not fit in int32")
+
+
 def _encode_batch(entropy_model: Any, symbols: Tensor, indexes: Tensor) -> list[bytes]:
     if symbols.dim() < 2:
         raise ValueError("the inputs need a batch dimension and at least one more")
@@ -65,6 +73,7 @@ def _decode_batch(
 def _compress(
     self: Any, inputs: Tensor, indexes: Tensor, means: Tensor | None = None
 ) -> list[bytes]:
+    check_latent(inputs)
     return _encode_batch(self, self.quantize(inputs, "symbols", means), indexes)
 
 
@@ -87,6 +96,7 @@ def _compress_with_step(
 ) -> list[bytes]:
     if qs is None:
         return _compress(self, inputs, indexes, means)
+    check_latent(inputs)
     symbols = self.quantize_variable(inputs, "symbols", means=means, qs=qs)
     return _encode_batch(self, symbols, indexes)
 
