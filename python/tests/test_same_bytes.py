@@ -25,7 +25,7 @@ def programs(repository, tmp_path_factory):
     messages = run(
         *["cargo", "rustc", "--quiet", "--lib", "--manifest-path", repository / "Cargo.toml"],
         *["--no-default-features", "--features=capi", "--crate-type=rlib,staticlib"],
-        *["--config=profile.dev.opt-level=0", "--message-format=json"],
+        *["--config=profile.dev.package.pipecoder.opt-level=0", "--message-format=json"],
     )
     built = [m["filenames"] for m in map(json.loads, messages.splitlines()) if "filenames" in m]
     library = {Path(name).suffix: Path(name) for name in built[-1]}
