@@ -4,6 +4,10 @@
 //! bits up to a byte boundary, and the next bin starts it afresh. `finish` codes such a bin itself
 //! unless one came last. An explicit probability is rounded to the nearest context state.
 //!
+//! HEVC's aligned bypass mode is not supported. With `cabac_bypass_alignment_enabled_flag`, which
+//! only the high-throughput profiles of the range extensions allow, the range is set to 256 before
+//! certain bypass bins, and no call here does that.
+//!
 //! ```
 //! use pipecoder::{BinDecoder, BinEncoder, Context, mcoder};
 //!

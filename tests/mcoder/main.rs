@@ -5,6 +5,7 @@ mod script;
 #[cfg(feature = "std")]
 mod streams;
 mod twin;
+mod x264;
 
 use pipecoder::io::SliceOutput;
 use pipecoder::mcoder::{Decoder, Encoder, max_encoded_len};

@@ -2,7 +2,7 @@
 
 use pipecoder::{BinDecoder, BinEncoder, Context, Error, Probability, Result};
 
-/// `rangeTabLps` by quarter and state. The real traces check these figures.
+/// `rangeTabLps` by quarter and state. The real traces and the slice of x264 check these figures.
 #[rustfmt::skip]
 const LPS_RANGE: [[u32; 63]; 4] = [
     [
@@ -30,6 +30,27 @@ const LPS_RANGE: [[u32; 63]; 4] = [
         20, 19, 18, 17, 16, 15, 14, 14, 13, 12, 12, 11, 11, 10, 9,
     ],
 ];
+
+/// `transIdxLps` by state.
+#[rustfmt::skip]
+const AFTER_LPS: [u8; 63] = [
+     0,  0,  1,  2,  2,  4,  4,  5,  6,  7,  8,  9,  9, 11, 11, 12,
+    13, 13, 15, 15, 16, 16, 18, 18, 19, 19, 21, 21, 22, 22, 23, 24,
+    24, 25, 26, 26, 27, 27, 28, 29, 29, 30, 30, 30, 31, 32, 32, 33,
+    33, 33, 34, 34, 35, 35, 35, 36, 36, 36, 37, 37, 37, 38, 38,
+];
+
+/// The standards' state transition, which owes nothing to the library's.
+fn update(context: &mut Context, bin: bool) {
+    let (mut state, mut mps) = (context.state(), context.mps());
+    if bin == mps {
+        state = (state + 1).min(62);
+    } else {
+        mps ^= state == 0;
+        state = AFTER_LPS[usize::from(state)];
+    }
+    *context = Context::new(state, mps).unwrap();
+}
 
 fn lps_range(range: u32, context: Context) -> u32 {
     LPS_RANGE[(range as usize >> 6) - 4][usize::from(context.state())]
@@ -104,7 +125,7 @@ impl BinEncoder for Encoder {
             self.low += self.range;
             self.range = lps;
         }
-        context.update(bin);
+        update(context, bin);
         self.renormalise();
     }
 
@@ -185,7 +206,7 @@ impl BinDecoder for Decoder<'_> {
             self.range = lps;
         }
         let bin = context.mps() != is_lps;
-        context.update(bin);
+        update(context, bin);
         self.renormalise();
         bin
     }
