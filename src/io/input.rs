@@ -9,7 +9,8 @@ pub(super) mod sealed {
         /// The next bytes that are at hand without waiting. It may be empty before the end.
         fn window(&self) -> &[u8];
 
-        /// Drops the first `count` bytes of the window.
+        /// Drops the first `count` bytes of the window. The next window may be shorter than the
+        /// rest of this one, so bytes that were only peeked at must be looked up afresh.
         fn consume(&mut self, count: usize);
 
         /// Makes an empty window hold bytes, unless the input has ended.
@@ -69,6 +70,11 @@ impl<B: bytes::Buf> BufInput<B> {
         Self(buf)
     }
 
+    /// The buffer, to take other data from it between segments.
+    pub fn get_mut(&mut self) -> &mut B {
+        &mut self.0
+    }
+
     /// The buffer, advanced past what was decoded.
     pub fn into_inner(self) -> B {
         self.0
@@ -94,6 +100,23 @@ impl<B: bytes::Buf> sealed::Source for BufInput<B> {
 
 /// Reads from any [`std::io::Read`] through a buffer. It reads only when the decoder cannot go on
 /// without another byte, and it retries interrupted reads.
+///
+/// The reader must block. A decoder cannot pause inside a call, so `WouldBlock` and `TimedOut` end
+/// the segment like any other error, as [`ErrorKind::Io`](crate::ErrorKind::Io).
+///
+/// It is a reader itself, of the bytes that follow what was decoded:
+///
+/// ```
+/// use pipecoder::{BinDecoder, io::ReadInput, mcoder::Decoder};
+/// use std::io::Read;
+///
+/// let mut decoder = Decoder::new(ReadInput::new(&b"\xFE\x80raw"[..]));
+/// decoder.finish()?;
+/// let mut raw = [0; 3];
+/// decoder.input_mut().read_exact(&mut raw)?;
+/// assert_eq!(&raw, b"raw");
+/// # Ok::<(), pipecoder::Error>(())
+/// ```
 #[cfg(feature = "std")]
 #[derive(Debug)]
 pub struct ReadInput<R>(std::io::BufReader<R>);
@@ -105,9 +128,33 @@ impl<R: std::io::Read> ReadInput<R> {
         Self(std::io::BufReader::with_capacity(1 << 16, reader))
     }
 
+    /// A reader of the bytes that follow what was decoded, for use between segments. It can seek
+    /// if `R` can.
+    pub fn get_mut(&mut self) -> &mut std::io::BufReader<R> {
+        &mut self.0
+    }
+
     /// A reader of the bytes that follow what was decoded.
     pub fn into_inner(self) -> std::io::BufReader<R> {
         self.0
+    }
+}
+
+#[cfg(feature = "std")]
+impl<R: std::io::Read> std::io::Read for ReadInput<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+        self.0.read(buffer)
+    }
+}
+
+#[cfg(feature = "std")]
+impl<R: std::io::Read> std::io::BufRead for ReadInput<R> {
+    fn fill_buf(&mut self) -> std::io::Result<&[u8]> {
+        self.0.fill_buf()
+    }
+
+    fn consume(&mut self, count: usize) {
+        self.0.consume(count);
     }
 }
 

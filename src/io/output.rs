@@ -119,6 +119,11 @@ impl<'a> SliceOutput<'a> {
     pub fn written(&self) -> &[u8] {
         &self.buffer[..self.len]
     }
+
+    /// Adds other data between segments. If it does not fit, none of it is added.
+    pub fn extend_from_slice(&mut self, bytes: &[u8]) -> Result<()> {
+        sealed::Sink::append(self, bytes)
+    }
 }
 
 impl sealed::Sink for SliceOutput<'_> {
@@ -191,7 +196,8 @@ macro_rules! streaming_output {
 
 #[cfg(feature = "std")]
 streaming_output!(
-    /// Streams to any [`std::io::Write`]. It does not flush the writer.
+    /// Streams to any [`std::io::Write`]. It does not flush the writer. The writer must block:
+    /// `WouldBlock` ends the segment like any other error.
     WriteOutput,
     std::io::Write,
     write_all

@@ -85,10 +85,9 @@ impl<I: Input> Decoder<I> {
     #[cold]
     #[inline(never)]
     fn refill(&mut self, mut value: u64, ahead: u32) -> u64 {
-        // More bits are needed, so the segment owns all that were peeked.
-        match self.input.window().get(self.peeked..).and_then(<[u8]>::first_chunk) {
+        self.consume_peeked();
+        match self.input.window().first_chunk() {
             Some(&bytes) => {
-                self.consume(self.peeked);
                 self.peeked = value.trailing_zeros() as usize / 8;
                 value = append(value, bytes, self.peeked);
             }
@@ -105,7 +104,7 @@ impl<I: Input> Decoder<I> {
     #[inline(never)]
     fn refill_near_end(&mut self, mut value: u64, ahead: u32) -> u64 {
         while !has_bits(value, ahead) {
-            self.consume(self.peeked.min(self.input.window().len()));
+            self.consume_peeked();
             if self.input.window().is_empty()
                 && self.error.is_none()
                 && let Err(error) = self.input.fill()
@@ -123,6 +122,15 @@ impl<I: Input> Decoder<I> {
             value = append(value, bytes, self.peeked);
         }
         value
+    }
+
+    /// When more bits are needed, the segment owns all that were peeked. This comes before the next
+    /// peek, since consuming may shorten the window.
+    #[inline]
+    fn consume_peeked(&mut self) {
+        // The window holds them all, unless the caller has changed the input inside a segment.
+        let count = core::mem::take(&mut self.peeked).min(self.input.window().len());
+        self.consume(count);
     }
 
     #[inline]
