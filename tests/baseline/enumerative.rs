@@ -60,6 +60,23 @@ fn the_analysis_gives_the_published_figures() {
 }
 
 #[test]
+fn the_analysis_is_of_the_table_that_the_code_has() {
+    let rows = vec![vec![(0.9, 0), (0.1, 1)], vec![(0.5, 0), (0.3, 1), (0.2, 1)]];
+    let source = Source::new(rows).unwrap();
+    let mut divergences = Vec::new();
+    for table in [Table::Exact, Table::Rounded(6), Table::Shared, Table::Rounded(3)] {
+        let code = Code::new(source.steps(3.0).unwrap(), 140, table).unwrap();
+        let measured = (code.count(0, 140) as f64 / code.count(0, 40) as f64).powf(0.01);
+        let analysis = source.analyse(&code).unwrap();
+        assert!((analysis.growth - measured).abs() < 2e-3, "{table:?}: {measured}, {analysis:?}");
+        assert!((analysis.bounds.0..analysis.bounds.1).contains(&analysis.rate), "{table:?}");
+        assert_eq!(analysis.spread == 0.0, table == Table::Shared);
+        divergences.push(analysis.divergence);
+    }
+    assert!(divergences[1..].iter().all(|&divergence| divergence > divergences[0] + 1e-3));
+}
+
+#[test]
 fn steps_make_a_tunstall_tree() {
     let tree = tunstall(&[0.7, 0.3], 19).unwrap();
     let weight = |word: &Vec<u8>| {

@@ -3,13 +3,14 @@
 //! This uses floating point, whose last digit may vary between platforms. So design the steps once,
 //! and give the same steps to both ends.
 
-use super::{Code, Steps};
+use super::growth::growth_of;
+use super::{Code, Steps, Table};
 use crate::Result;
 use crate::baseline::{MAX_LETTERS, check_range};
 use crate::error::error;
 use crate::limits::MAX_CODE_WORDS;
 
-const ITERATIONS: usize = 500;
+pub(super) const ITERATIONS: usize = 500;
 
 /// A Markov source: by state and letter, the probability and the next state.
 #[derive(Clone, Debug, PartialEq)]
@@ -24,13 +25,15 @@ pub struct Source {
 pub struct Analysis {
     /// The rate.
     pub rate: f64,
-    /// λ: the factor by which the counts grow with each step of the budget.
+    /// λ: the factor by which the counts grow with each step of the budget. The smaller tables
+    /// overcount, so theirs grow faster.
     pub growth: f64,
-    /// η: how far the states' counts differ, in steps.
+    /// η: how far the states' counts differ, in steps. It is 0 for [`Table::Shared`].
     pub spread: f64,
     /// D: what an endless budget would still lose to the entropy.
     pub divergence: f64,
-    /// The least and the most that the rate of an exact table can be.
+    /// The least and the most that the rate can be. With [`Table::Rounded`], the most is an
+    /// estimate.
     pub bounds: (f64, f64),
 }
 
@@ -108,12 +111,17 @@ impl Source {
         if shape(steps) != shape(&self.steps_by(|_| 1)?) {
             return Err(error!(InvalidSettings, "the code is for other states or letters"));
         }
-        let (growth, least) = growth_of(steps);
-        let spread = -least.log2() / growth.log2();
+        let (growth, spread) = growth_of(steps, code.table);
         let step_of = |state: usize, letter: usize| {
             steps.rows()[state][letter].map_or(0.0, |edge| edge.1.into())
         };
-        let limit = self.mean(|state, letter, _| step_of(state, letter)) * growth.log2();
+        let mean_step = self.mean(|state, letter, _| step_of(state, letter));
+        let limit = mean_step * growth.log2();
+        // Rounding only adds to the counts, so the exact table's lower bound holds for it.
+        let least_limit = match code.table {
+            Table::Rounded(_) => mean_step * growth_of(steps, Table::Exact).0.log2(),
+            _ => limit,
+        };
         let longest =
             steps.rows().iter().flatten().flatten().fold(0, |most, edge| edge.1.max(most));
         let (budget, overshoot) = (f64::from(code.budget), f64::from(longest) - 1.0);
@@ -123,7 +131,7 @@ impl Source {
             spread,
             divergence: limit - self.entropy(),
             bounds: (
-                limit * (budget - spread) / (budget + overshoot),
+                least_limit * (budget - spread) / (budget + overshoot),
                 limit * (budget + overshoot + spread) / budget,
             ),
         })
@@ -154,34 +162,6 @@ impl Source {
             .map(|(share, length)| share * length)
             .sum()
     }
-}
-
-/// The λ at which the matrix of λ^−step has spectral radius 1, and the least entry of that
-/// eigenvector when its largest is 1.
-fn growth_of(steps: &Steps) -> (f64, f64) {
-    let (mut low, mut high, mut vector) =
-        (0.0, 2.0 * MAX_LETTERS as f64, vec![1.0; steps.order.len()]);
-    for _ in 0..50 {
-        let (exponent, mut radius) = ((low + high) / 2.0, 0.0);
-        let weighted = |state| {
-            steps
-                .edges(state)
-                .map(|(_, next, step)| (next, f64::exp2(-exponent * f64::from(step))))
-                .collect()
-        };
-        let matrix: Vec<Vec<_>> = (0..vector.len()).map(weighted).collect();
-        vector.fill(1.0);
-        for _ in 0..ITERATIONS {
-            let image = |(row, own): (&Vec<(usize, f64)>, &f64)| {
-                own + row.iter().map(|&(next, weight)| weight * vector[next]).sum::<f64>()
-            };
-            let next: Vec<_> = matrix.iter().zip(&vector).map(image).collect();
-            let largest = next.iter().copied().fold(0.0, f64::max);
-            (vector, radius) = (next.iter().map(|entry| entry / largest).collect(), largest - 1.0);
-        }
-        *(if radius > 1.0 { &mut low } else { &mut high }) = exponent;
-    }
-    (high.exp2(), vector.into_iter().fold(1.0, f64::min))
 }
 
 /// The best parse tree with at most `most` leaves for a memoryless source, as its sorted segments:

@@ -30,6 +30,7 @@ pub enum Table {
 pub struct Code {
     pub(super) steps: Steps,
     pub(super) budget: u32,
+    pub(super) table: Table,
     /// By state, or for all; then by the steps that are left.
     counts: Vec<Vec<u64>>,
 }
@@ -50,7 +51,8 @@ impl Code {
             ));
         }
         let rows = if table == Table::Shared { 1 } else { steps.order.len() };
-        let mut code = Self { counts: vec![vec![1; budget as usize + 1]; rows], steps, budget };
+        let mut code =
+            Self { counts: vec![vec![1; budget as usize + 1]; rows], steps, budget, table };
         for left in 1..=budget {
             for &state in &code.steps.order {
                 let parts = code

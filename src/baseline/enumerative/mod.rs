@@ -23,6 +23,8 @@
 #[cfg(feature = "std")]
 mod analysis;
 mod code;
+#[cfg(feature = "std")]
+mod growth;
 mod steps;
 
 #[cfg(feature = "std")]
