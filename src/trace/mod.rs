@@ -27,6 +27,7 @@
 //! A segment's last event, and no other, is a terminate bin of value 1.
 
 mod checker;
+mod counts;
 mod event;
 mod file;
 mod generate;
@@ -36,6 +37,7 @@ mod segment;
 mod statistics;
 
 pub use checker::{Checker, Mismatch};
+pub use counts::StateCounts;
 pub use event::{Event, EventKind};
 pub use recorder::Recorder;
 pub use replay::Player;

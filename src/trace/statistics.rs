@@ -1,7 +1,7 @@
 //! Counts a trace's bins by kind and by context state, and gives the size that an ideal coder would
 //! reach.
 
-use super::{EventKind, Trace};
+use super::{Event, EventKind, Player, StateCounts, Trace};
 use crate::Context;
 
 /// The bins that were coded in one state.
@@ -14,7 +14,7 @@ pub struct StateCount {
     pub lps: u64,
 }
 
-/// Counts over a whole trace.
+/// A summary of a whole trace. [`StateCounts`] counts its bins, as it does any codec's.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Statistics {
@@ -37,31 +37,21 @@ pub struct Statistics {
 impl Trace {
     /// Counts the bins by kind and state.
     pub fn statistics(&self) -> Statistics {
-        let mut counts = Statistics {
+        let (mut counts, mut player) = (StateCounts::default(), Player::new());
+        self.segments.iter().for_each(|segment| player.encode(segment, &mut counts));
+        let is_bypass = |event: &Event| event.kind() == EventKind::Bypass;
+        // A segment ends with a terminate bin, so another kind of bin follows every run.
+        let pairs = self.segments.iter().flat_map(|segment| segment.events.windows(2));
+        let run_ends = pairs.filter(|pair| is_bypass(&pair[0]) && !is_bypass(&pair[1]));
+        Statistics {
             segments: self.segments.len() as u64,
             bins: self.bin_count() as u64,
-            bypass_bins: 0,
-            bypass_runs: 0,
-            terminate_bins: 0,
+            bypass_bins: counts.bypass,
+            bypass_runs: run_ends.count() as u64,
+            terminate_bins: counts.terminate.iter().sum(),
             reference_bytes: self.segments.iter().map(|s| s.reference.len() as u64).sum(),
-            states: [StateCount::default(); Context::STATES],
-        };
-        let mut in_run = false;
-        for (event, context) in self.segments.iter().flat_map(|segment| segment.states()) {
-            let bypass = event.kind() == EventKind::Bypass;
-            match context {
-                Some(context) => {
-                    let count = &mut counts.states[usize::from(context.state())];
-                    count.bins += 1;
-                    count.lps += u64::from(event.bin() != context.mps());
-                }
-                None if bypass => counts.bypass_bins += 1,
-                None => counts.terminate_bins += 1,
-            }
-            counts.bypass_runs += u64::from(bypass && !in_run);
-            in_run = bypass;
+            states: counts.states.map(|[mps, lps]| StateCount { bins: mps + lps, lps }),
         }
-        counts
     }
 }
 

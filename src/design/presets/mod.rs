@@ -13,7 +13,6 @@
 
 mod candidates;
 mod costs;
-mod counts;
 mod ideal;
 mod m_coder;
 mod p_coder;
@@ -21,8 +20,8 @@ mod statistics;
 mod tail;
 mod training;
 
+pub use crate::trace::StateCounts;
 pub use candidates::{Candidates, CodeLimits};
-pub use counts::StateCounts;
 pub use ideal::IdealCoder;
 pub use p_coder::{MAX_SUBSETS, PCoder, Selection};
 pub use statistics::{LpsRates, Statistics};

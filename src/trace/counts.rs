@@ -9,7 +9,7 @@ use crate::{BinEncoder, Context, Probability, Result};
 /// bin with an explicit probability counts for the nearest state.
 ///
 /// ```
-/// use pipecoder::design::presets::StateCounts;
+/// use pipecoder::trace::StateCounts;
 /// use pipecoder::{BinEncoder, Context};
 ///
 /// let (mut counts, mut context) = (StateCounts::default(), Context::default());
