@@ -6,6 +6,7 @@ use super::exact::{Cell, Sweep};
 use super::limits::capacity;
 use super::{Limits, SourceTree, optimal, tunstall};
 use crate::Result;
+use crate::design::pool::in_pool;
 use crate::error::error;
 use crate::v2v::Code;
 
@@ -66,7 +67,7 @@ impl Family {
     pub const MAX_GIVEN_WORDS: u32 = 256;
 
     /// The best of all codes within `limits`; of those with the same rate, one with the fewest
-    /// words. The search runs on rayon's current pool, and its result does not depend on the pool.
+    /// words. The search runs on all cores, and its result does not depend on their number.
     ///
     /// A search past both [`MAX_SOURCE_TREES`](Self::MAX_SOURCE_TREES) and
     /// [`MAX_HEIGHTS`](Self::MAX_HEIGHTS) is refused at once.
@@ -77,7 +78,8 @@ impl Family {
     /// As [`optimal`](Self::optimal), and reports the share of the probabilities that is settled.
     /// The share rises with each call, and ends at 1.
     pub fn optimal_with_progress(limits: Limits, progress: impl Fn(f64) + Sync) -> Result<Self> {
-        Self::new(optimal::search(limits.bounds()?, &progress)?)
+        let bounds = limits.bounds()?;
+        Self::new(in_pool(|| optimal::search(bounds, &progress))?)
     }
 
     /// The Tunstall codes: the best whose code words all have `bits` bits.

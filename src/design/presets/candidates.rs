@@ -3,6 +3,7 @@
 
 use super::tail::tail_bits;
 use crate::Result;
+use crate::design::pool::in_pool;
 use crate::design::search::Search;
 use crate::error::error;
 use crate::limits::MAX_SOURCE_HEIGHT;
@@ -88,7 +89,8 @@ impl Candidates {
             progress(done.fetch_add(1, Ordering::Relaxed) + 1, GRID as usize);
             Ok(found)
         };
-        let searched: Vec<_> = (1..=GRID).into_par_iter().map(at_step).collect::<Result<_>>()?;
+        let searched: Vec<_> =
+            in_pool(|| (1..=GRID).into_par_iter().map(at_step).collect::<Result<_>>())?;
 
         let mut found = vec![(Code::identity(), 0.5)];
         // Past 64 bins, runs that differ by less than a 32nd make nearly the same code.

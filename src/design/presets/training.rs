@@ -4,6 +4,7 @@
 use super::costs::Costs;
 use super::p_coder::check_count;
 use super::{Candidates, PCoder, Statistics};
+use crate::design::pool::in_pool;
 use crate::design::search::portable_entropy;
 use crate::error::error;
 use crate::limits::MAX_CODERS;
@@ -52,7 +53,7 @@ impl Candidates {
             let cost = |ends: &[f64]| (0..6).fold(ends[0].max(ends[1]), |power, _| power * power);
             excesses.windows(2).map(cost).collect()
         };
-        let costs = Costs::new(self.codes().par_iter().map(row).collect());
+        let costs = Costs::new(in_pool(|| self.codes().par_iter().map(row).collect()));
         let chosen = costs.requiring_first().choose_by_runs(count);
         PCoder::new(chosen.into_iter().map(|c| self.codes()[c].clone()).collect(), statistics)
     }

@@ -7,6 +7,7 @@
 mod table;
 
 use crate::Result;
+use crate::design::pool::in_pool;
 use crate::error::error;
 use crate::v2v::{Code, Leaf};
 use table::Table;
@@ -75,6 +76,11 @@ impl Search {
                 "the LPS probability is {p}; it must be above 0 and at most 0.5"
             ));
         }
+        if Table::is_parallel(self) { in_pool(|| self.descend(p)) } else { self.descend(p) }
+    }
+
+    /// Lowers the price of a bin until no code is cheaper than that.
+    fn descend(&self, p: f64) -> Result<Code> {
         let solve = |price: f64| Table::fill(self, p, price - TIE).best_leaves();
         // The first price only has to be near. From the second on, each is some code's rate.
         let guess = portable_entropy(p).max(1.0 / f64::from(self.source_height));

@@ -23,6 +23,11 @@ pub(super) struct Table<'a> {
 }
 
 impl<'a> Table<'a> {
+    /// Whether a layer is large enough to be split among threads.
+    pub(super) fn is_parallel(search: &Search) -> bool {
+        1 << search.code_height >= 2 * BUDGETS_PER_TASK
+    }
+
     pub(super) fn fill(search: &'a Search, p: f64, price: f64) -> Self {
         let mut table = Self { search, p, price, layers: Vec::new() };
         let leaves = (1..=1 << search.code_height).map(|budget| table.leaf_cost(budget));

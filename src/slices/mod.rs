@@ -1,8 +1,11 @@
 //! Independent segments, coded in parallel, behind an index that finds any of them.
 //!
-//! The work runs on the caller's thread and the current [`rayon`] pool, on as many threads as the
-//! pool has. The bytes do not depend on that. They are the number of segments, each segment's
-//! length, and the segments; the numbers are in LEB128.
+//! The bytes are the number of segments, each segment's length, and the segments; the numbers are
+//! in LEB128. They do not depend on the number of threads.
+//!
+//! The caller's thread works too. Inside a [`rayon`] pool, that pool's free threads help it.
+//! Elsewhere, threads are started for the call: as many as rayon's global pool has, so
+//! `RAYON_NUM_THREADS` limits them. A call never waits for a busy pool, and works after a `fork`.
 //!
 //! ```
 //! use pipecoder::slices::{self, Index};
@@ -19,10 +22,13 @@
 //! # Ok::<(), pipecoder::Error>(())
 //! ```
 
+mod threads;
+
 use crate::error::error;
 use crate::limits::MAX_SEGMENTS;
 use crate::{BinDecoder, BinEncoder, Engine, Error, ErrorKind, Result, varint};
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, PoisonError};
 
 const TRUNCATED: Error = Error::new(ErrorKind::Truncated, "the input ends before its last segment");
 
@@ -129,25 +135,20 @@ fn share_out<C, T: Send>(
     work: impl Fn(usize, &mut C) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
     let next = AtomicUsize::new(0);
-    let run = || {
-        let (mut coder, mut done) = (new_coder(), Vec::new());
+    let done = Mutex::new(Vec::new());
+    let has_work = || next.load(Ordering::Relaxed) < count;
+    threads::share(count.saturating_sub(1), has_work, || {
+        let (mut coder, mut results) = (None, Vec::new());
         while let Some(index) = Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&i| i < count) {
-            let result = work(index, &mut coder);
+            let result = work(index, coder.get_or_insert_with(&new_coder));
             if result.is_err() {
                 next.fetch_max(count, Ordering::Relaxed);
             }
-            done.push((index, result));
+            results.push((index, result));
         }
-        done
-    };
-    let mut shares =
-        Vec::from_iter((1..rayon::current_num_threads().min(count)).map(|_| Vec::new()));
-    // The caller starts at once, while the pool's threads wake.
-    let mut done = rayon::in_place_scope(|scope| {
-        shares.iter_mut().for_each(|share| scope.spawn(|_| *share = run()));
-        run()
+        done.lock().unwrap_or_else(PoisonError::into_inner).append(&mut results);
     });
-    done.extend(shares.into_iter().flatten());
+    let mut done = done.into_inner().unwrap_or_else(PoisonError::into_inner);
     done.sort_by_key(|&(index, _)| index);
     done.into_iter().map(|(_, result)| result).collect()
 }
