@@ -12,7 +12,7 @@ pub use words::ContextWord;
 
 use super::Preset;
 use super::allocator::Allocator;
-use super::batch::{DecodeBatch, Models, NO_SUCH_CODER, are_coders};
+use super::batch::{self, LEAST_BATCH, Models, NO_SUCH_CODER, are_coders};
 use crate::engine::{check_batch_lengths, check_bypass_count};
 use crate::io::Input;
 use crate::mux::BYPASS;
@@ -20,9 +20,6 @@ use crate::mux::read::{Queue, Reader};
 use crate::simd::Kernel;
 use crate::{BinDecoder, Context, Error, Probability, Result};
 use core::fmt;
-
-/// Shorter batches are quicker bin by bin.
-const LEAST_BATCH: usize = 32;
 
 static REVERSED: [u8; 256] = {
     let (mut table, mut byte) = ([0; 256], 0);
@@ -112,11 +109,12 @@ impl<I: Input> Decoder<I> {
     /// If the slices differ in length.
     pub fn decode_intervals(&mut self, coders: &[u8], bins: &mut [bool]) {
         check_batch_lengths(coders.len(), bins.len());
-        if are_coders(coders, self.preset.codes().len()) {
-            let (reader, models) = (&mut self.reader, Models::Coders(coders));
-            reader.kernel.run(DecodeBatch { reader, models, bins });
-        } else {
+        if !are_coders(coders, self.preset.codes().len()) {
             self.reader.fail(NO_SUCH_CODER);
+        } else if bins.len() < LEAST_BATCH {
+            bins.iter_mut().zip(coders).for_each(|(bin, &coder)| *bin = self.reader.next(coder));
+        } else {
+            batch::decode(&mut self.reader, Models::Coders(coders), bins);
         }
     }
 
@@ -207,7 +205,7 @@ impl<I: Input> BinDecoder for Decoder<I> {
                 .for_each(|(bin, &p)| *bin = self.decode_with(p));
         }
         let models = Models::Probabilities(probabilities, self.preset.intervals());
-        self.reader.kernel.run(DecodeBatch { reader: &mut self.reader, models, bins });
+        batch::decode(&mut self.reader, models, bins);
     }
 
     #[inline]

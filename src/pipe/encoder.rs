@@ -10,7 +10,7 @@ mod for_c;
 use super::Preset;
 use super::allocator::{Allocator, symbol};
 use super::back_end::{BackEnd, Inline, Lengths};
-use super::batch::{MakeSymbols, Models, NO_SUCH_CODER, are_coders};
+use super::batch::{LEAST_BATCH, MakeSymbols, Models, NO_SUCH_CODER, are_coders};
 use crate::engine::{check_batch_lengths, check_bypass_count};
 use crate::io::Output;
 use crate::mux::BYPASS;
@@ -158,16 +158,26 @@ impl<O: Output> Encoder<O> {
     ///
     /// # Panics
     /// If the slices differ in length.
+    #[inline]
     pub fn encode_intervals(&mut self, coders: &[u8], bins: &[bool]) {
         check_batch_lengths(coders.len(), bins.len());
-        if are_coders(coders, self.preset.codes().len()) {
-            self.push_batch(Models::Coders(coders), bins);
-        } else {
+        if !are_coders(coders, self.preset.codes().len()) {
             self.fail(NO_SUCH_CODER);
+        } else if bins.len() < LEAST_BATCH {
+            coders.iter().zip(bins).for_each(|(&coder, &bin)| self.push(symbol(coder, bin)));
+        } else {
+            self.push_batch(coders, |coders, _| Models::Coders(coders), bins);
         }
     }
 
-    fn push_batch(&mut self, models: Models, bins: &[bool]) {
+    /// The models borrow the preset anew for each block, since `submit` needs all of `self`.
+    #[inline(never)]
+    fn push_batch<T>(
+        &mut self,
+        given: &[T],
+        models: impl for<'a> Fn(&'a [T], &'a Preset) -> Models<'a>,
+        bins: &[bool],
+    ) {
         let mut start = 0;
         while start < bins.len() {
             if self.block.len == BLOCK {
@@ -175,6 +185,7 @@ impl<O: Output> Encoder<O> {
             }
             let count = (BLOCK - self.block.len).min(bins.len() - start);
             let symbols = &mut self.block.symbols.0[self.block.len..][..count];
+            let models = models(given, &self.preset);
             self.kernel.run(MakeSymbols { models, bins, start, symbols });
             self.block.len += count;
             start += count;
@@ -275,10 +286,17 @@ impl<O: Output> BinEncoder for Encoder<O> {
         self.push(symbol(self.allocator.terminate, bin));
     }
 
+    #[inline]
     fn encode_batch(&mut self, probabilities: &[Probability], bins: &[bool]) {
         check_batch_lengths(probabilities.len(), bins.len());
-        let preset = self.preset.clone();
-        self.push_batch(Models::Probabilities(probabilities, preset.intervals()), bins);
+        if bins.len() < LEAST_BATCH {
+            return probabilities.iter().zip(bins).for_each(|(&p, &bin)| self.encode_with(p, bin));
+        }
+        self.push_batch(
+            probabilities,
+            |all, preset| Models::Probabilities(all, preset.intervals()),
+            bins,
+        );
     }
 
     fn encode_pairs(&mut self, contexts: &mut [Context], mut pairs: &[(u16, bool)]) {

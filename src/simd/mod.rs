@@ -8,8 +8,6 @@
 //! rows at a time with byte shuffles, and `portable` moves one bit at a time.
 
 pub(crate) mod arrays;
-#[allow(dead_code)]
-mod deposits;
 mod portable;
 mod rows;
 
@@ -44,9 +42,7 @@ mod no_vectors;
 )))]
 use no_vectors::VectorKernel;
 
-#[allow(unused_imports)]
-pub(crate) use deposits::Deposits;
-pub(crate) use rows::{ROW, Simd, Simd as Lanes};
+pub(crate) use rows::{ROW, ROWS_PER_VECTOR, Simd};
 
 use core::fmt;
 

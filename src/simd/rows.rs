@@ -4,13 +4,16 @@
 pub(crate) const ROW: usize = 64;
 
 /// The most rows' masks that fit a vector.
-pub(super) const ROWS_PER_VECTOR: usize = 4;
+pub(crate) const ROWS_PER_VECTOR: usize = 4;
 
 /// Operations on rows of 64 bytes and on their masks, in which bit i stands for byte i.
 pub(crate) trait Simd: Copy {
     /// Whether [`deposit_rows`](Self::deposit_rows) is quicker than a
     /// [`deposit`](Self::deposit) for each row.
-    const WORKS_IN_BULK: bool = false;
+    #[inline(always)]
+    fn works_in_bulk(self) -> bool {
+        false
+    }
 
     /// Where the low 7 bits equal `value`.
     fn equal(self, row: &[u8; ROW], value: u8) -> u64;
@@ -35,8 +38,8 @@ pub(crate) trait Simd: Copy {
     /// [`extract_rows`](Self::extract_rows), which is fast on every kernel.
     fn extract(self, value: u64, mask: u64) -> u64;
 
-    /// The low bits of `value`, moved to the places of `mask`: `pdep`. Jobs use
-    /// [`Deposits`](super::Deposits), which is fast on every kernel.
+    /// The low bits of `value`, moved to the places of `mask`: `pdep`. It is slow on a kernel
+    /// that [works in bulk](Self::works_in_bulk).
     fn deposit(self, value: u64, mask: u64) -> u64;
 
     /// Extracts from each of `values` the bits under `mask_of(row)`, and calls

@@ -127,7 +127,10 @@ impl<I: InstructionSet<Vector = V>, V: Vector> Shuffle<I> {
 }
 
 impl<I: InstructionSet<Vector = V>, V: Vector> Simd for Shuffle<I> {
-    const WORKS_IN_BULK: bool = true;
+    #[inline(always)]
+    fn works_in_bulk(self) -> bool {
+        true
+    }
 
     #[inline(always)]
     fn equal(self, row: &[u8; ROW], value: u8) -> u64 {

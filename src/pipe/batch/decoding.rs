@@ -1,14 +1,14 @@
 //! Decodes a batch, in the way that suits the multiplexer. Partitions let each coder decode far
 //! ahead. Chunks must be taken in the order of the bins, so they go row by row.
 
+use super::deposits::Deposits;
 use super::partitions::{self, KeyRange, KeyedModels};
-use super::{Models, chunks, row_at};
+use super::{GROUP, Intervals, Models, RowGroup, chunks, row_at, spread_rows};
 use crate::Probability;
 use crate::io::Source;
 use crate::limits::MAX_CODERS;
 use crate::mux::read::Reader;
 use crate::mux::{LPS, NO_SYMBOL};
-use crate::pipe::allocator::Intervals;
 use crate::simd::{Job, ROW, Simd};
 
 /// Probabilities, keyed by their size. That saves working out each bin's coder.
@@ -66,62 +66,49 @@ impl KeyedModels for ByCoder<'_> {
     }
 }
 
-pub(in crate::pipe) struct DecodeBatch<'a, I> {
-    pub reader: &'a mut Reader<I>,
-    pub models: Models<'a>,
-    pub bins: &'a mut [bool],
+/// Decodes a batch of any length.
+pub(in crate::pipe) fn decode(reader: &mut Reader<impl Source>, models: Models, bins: &mut [bool]) {
+    let by_coder = ByCoder(models, reader.coder_count());
+    if !reader.is_partitioned() {
+        return reader.kernel.run(DecodeInOrder { reader, models: by_coder, bins });
+    }
+    match models {
+        Models::Probabilities(all, intervals) if intervals.is_one_to_one => {
+            partitions::decode(reader, &BySize(all, intervals), bins);
+        }
+        _ => partitions::decode(reader, &by_coder, bins),
+    }
 }
 
-const ROWS_AT_ONCE: usize = 16;
+/// For coders that share the stream, and so take their bits in the order of the bins.
+struct DecodeInOrder<'a, I> {
+    reader: &'a mut Reader<I>,
+    models: ByCoder<'a>,
+    bins: &'a mut [bool],
+}
 
-#[repr(align(64))]
-struct Rows([[u8; ROW]; ROWS_AT_ONCE]);
-
-impl<I: Source> Job for DecodeBatch<'_, I> {
+impl<I: Source> Job for DecodeInOrder<'_, I> {
     type Output = ();
 
     #[inline(always)]
     fn run(self, simd: impl Simd) {
         let Self { reader, models, bins } = self;
-        let by_coder = ByCoder(models, reader.coder_count());
-        if !reader.is_partitioned() {
-            return decode_in_order(simd, reader, &by_coder, bins);
-        }
-        match models {
-            Models::Probabilities(all, intervals) if intervals.is_one_to_one => {
-                partitions::decode(simd, reader, &BySize(all, intervals), bins);
+        let mut deposits = Deposits::new(reader.coder_count());
+        let (mut rows, mut values) = (RowGroup([[0; ROW]; _]), [0; GROUP]);
+        let group_len = deposits.rows() * ROW;
+        for (group, bins) in bins.chunks_mut(group_len).enumerate() {
+            let (start, count) = (group * group_len, bins.len().div_ceil(ROW));
+            let rows = &mut rows.0[..count];
+            rows[count - 1] = [NO_SYMBOL; ROW];
+            models.0.write_symbols(start, &mut rows.as_flattened_mut()[..bins.len()]);
+            for (index, (row, values)) in rows.iter().zip(&mut values).enumerate() {
+                models.prefetch(simd, start + group_len + index * ROW);
+                prefetch_row(simd, bins, group_len + index * ROW);
+                let mps = simd.top_bits(row);
+                *values = mps ^ chunks::decode_row(simd, reader, row, &mut deposits, index);
             }
-            _ => partitions::decode(simd, reader, &by_coder, bins),
-        }
-    }
-}
-
-/// For coders that share the stream, and so take their bits in the order of the bins.
-#[inline(always)]
-fn decode_in_order(
-    simd: impl Simd,
-    reader: &mut Reader<impl Source>,
-    models: &ByCoder,
-    bins: &mut [bool],
-) {
-    const PART: usize = ROWS_AT_ONCE * ROW;
-    let (mut rows, mut lps) = (Rows([[0; ROW]; _]), [0; ROWS_AT_ONCE]);
-    for (part, bins) in bins.chunks_mut(PART).enumerate() {
-        let count = bins.len().div_ceil(ROW);
-        let (rows, lps) = (&mut rows.0[..count], &mut lps[..count]);
-        rows[count - 1] = [NO_SYMBOL; ROW];
-        models.0.write_symbols(part * PART, &mut rows.as_flattened_mut()[..bins.len()]);
-        for (index, (row, lps)) in rows.iter().zip(&mut *lps).enumerate() {
-            models.prefetch(simd, (part + 1) * PART + index * ROW);
-            prefetch_row(simd, bins, PART + index * ROW);
-            *lps = chunks::decode_row(simd, reader, row);
-        }
-        let (whole, rest) = bins.as_chunks_mut::<ROW>();
-        for ((bins, row), lps) in whole.iter_mut().zip(&*rows).zip(&*lps) {
-            *bins = simd.spread(lps ^ simd.top_bits(row));
-        }
-        for (place, bin) in rest.iter_mut().enumerate() {
-            *bin = (lps[count - 1] >> place & 1 == 1) != (rows[count - 1][place] >= LPS);
+            deposits.apply(simd, count, &mut values);
+            spread_rows(simd, &values, bins);
         }
     }
 }

@@ -6,14 +6,26 @@
 
 mod chunks;
 mod decoding;
+mod deposits;
+mod intervals;
 mod partitions;
 
-pub(super) use decoding::DecodeBatch;
-pub(super) use partitions::KeyRange;
+pub(super) use decoding::decode;
+pub(super) use intervals::Intervals;
 
-use super::allocator::{Intervals, symbol};
+use super::allocator::symbol;
 use crate::simd::{Job, ROW, Simd};
 use crate::{Error, ErrorKind, Probability};
+
+/// Shorter batches are quicker bin by bin: a call into a kernel costs as much as this many bins.
+pub(super) const LEAST_BATCH: usize = 32;
+
+/// The rows that a decoder takes through each of its passes. They stay in the first cache.
+const GROUP: usize = 16;
+
+/// Aligned, so that a row is one cache line.
+#[repr(align(64))]
+struct RowGroup([[u8; ROW]; GROUP]);
 
 pub(super) const NO_SUCH_CODER: Error =
     Error::new(ErrorKind::InvalidValue, "a batch names a coder that the preset does not have");
@@ -71,7 +83,20 @@ fn row_at<'a, T: Copy + Default>(
     }
 }
 
+/// Writes a bin for each of the first bits of `rows`.
+#[inline(always)]
+fn spread_rows(simd: impl Simd, rows: &[u64; GROUP], bins: &mut [bool]) {
+    let (whole, rest) = bins.as_chunks_mut::<ROW>();
+    for (bins, &row) in whole.iter_mut().zip(rows) {
+        *bins = simd.spread(row);
+    }
+    if !rest.is_empty() {
+        rest.copy_from_slice(&simd.spread(rows[whole.len()])[..rest.len()]);
+    }
+}
+
 /// Whether all of `coders` are below `count`.
+#[inline]
 pub(super) fn are_coders(coders: &[u8], count: usize) -> bool {
     usize::from(coders.iter().fold(0, |highest, &coder| coder.max(highest))) < count
 }

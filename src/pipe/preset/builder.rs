@@ -6,6 +6,7 @@ use crate::error::error;
 use crate::limits::{MAX_CODERS, MAX_PRESET_BINS, MAX_PRESET_NAME};
 use crate::mux::{Coder, Mux};
 use crate::pipe::allocator::Allocator;
+use crate::pipe::batch::Intervals;
 use crate::v2v::Code;
 use crate::{Context, Probability, Result};
 use alloc::{string::String, sync::Arc, vec::Vec};
@@ -77,7 +78,8 @@ impl PresetBuilder {
             if index == place as u8 { 0 } else { index + u8::from(index < place as u8) }
         };
         let allocator = Allocator::new(&states.map(moved), levels.map(moved));
-        let (coders, intervals) = (codes.iter().map(Coder::new).collect(), allocator.intervals());
+        let (coders, intervals) =
+            (codes.iter().map(Coder::new).collect(), Intervals::new(&allocator));
         let set = Arc::new(CodeSet { name, codes, coders, allocator, intervals });
         Preset { set, mux }.with_mux(mux)
     }

@@ -15,7 +15,8 @@ mod trained;
 pub use builder::PresetBuilder;
 pub(crate) use built_in::wide_codes;
 
-use super::allocator::{Allocator, Intervals};
+use super::allocator::Allocator;
+use super::batch::Intervals;
 use crate::error::error;
 use crate::mux::{Coders, Mux, MuxKind};
 use crate::v2v::Code;

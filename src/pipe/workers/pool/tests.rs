@@ -1,6 +1,6 @@
 use super::*;
 use crate::mux::read::Reader;
-use crate::pipe::batch::{DecodeBatch, Models};
+use crate::pipe::batch::{self, Models};
 use crate::pipe::{Encoder, Kernel, Mux};
 use crate::{BinEncoder, ErrorKind};
 use std::sync::{Arc, Mutex};
@@ -49,7 +49,7 @@ fn tasks_of(mux: Mux, kernel: Kernel, singles: usize) -> Vec<(Kernel, usize)> {
     let mut decoded = Vec::from_iter(coders[..singles].iter().map(|&coder| reader.next(coder)));
     decoded.resize(BINS, false);
     let (models, rest) = (Models::Coders(&coders[singles..]), &mut decoded[singles..]);
-    kernel.run(DecodeBatch { reader: &mut reader, models, bins: rest });
+    batch::decode(&mut reader, models, rest);
     assert!(decoded == bins && reader.finish().unwrap() == length, "{mux:?}");
     log.lock().unwrap().clone()
 }

@@ -1,8 +1,8 @@
 //! Collecting each coder's bins for a group of rows, to move them all to their places at once.
 
-use super::Simd;
-use super::rows::ROWS_PER_VECTOR;
+use super::GROUP;
 use crate::limits::MAX_CODERS;
+use crate::simd::{ROWS_PER_VECTOR, Simd};
 
 /// Pairs of a coder and a row. There are few, since a short batch pays for clearing them all.
 const SLOTS: usize = 128;
@@ -10,7 +10,7 @@ const _: () = assert!(SLOTS >= MAX_CODERS * ROWS_PER_VECTOR);
 
 /// For each coder and each row of a group: the coder's next bins, and their places in the row.
 #[repr(align(32))]
-pub(crate) struct Deposits {
+pub(super) struct Deposits {
     /// By coder, then row, so that a vector holds the same coder's slots of neighbouring rows.
     bins: [u64; SLOTS],
     places: [u64; SLOTS],
@@ -19,12 +19,9 @@ pub(crate) struct Deposits {
 }
 
 impl Deposits {
-    /// The most rows in any group.
-    pub const MOST_ROWS: usize = 16;
-
     #[inline(always)]
     pub fn new(coders: usize) -> Self {
-        let rows = (SLOTS / coders / ROWS_PER_VECTOR * ROWS_PER_VECTOR).min(Self::MOST_ROWS);
+        let rows = (SLOTS / coders / ROWS_PER_VECTOR * ROWS_PER_VECTOR).min(GROUP);
         Self { bins: [0; _], places: [0; _], coders, rows }
     }
 
@@ -43,7 +40,7 @@ impl Deposits {
 
     /// XORs every coder's bins into the first `count` of `rows`. It may change the others too.
     #[inline(always)]
-    pub fn apply(&self, simd: impl Simd, count: usize, rows: &mut [u64; Self::MOST_ROWS]) {
+    pub fn apply(&self, simd: impl Simd, count: usize, rows: &mut [u64; GROUP]) {
         let count = count.next_multiple_of(ROWS_PER_VECTOR);
         for coder in 0..self.coders {
             let slots = coder * self.rows..coder * self.rows + count;
