@@ -1,8 +1,9 @@
 //! The containers of format version 2, with each of its frames and models.
 
+use crate::command::picture;
 use crate::frames::frames_of;
 use crate::sandbox::Sandbox;
-use crate::{container, golden, picture};
+use crate::{container, golden};
 
 /// Both decoders give `content` for the golden file, which has frames of these `kinds`.
 fn check(name: &str, options: &str, kinds: &str, content: &[u8]) {

@@ -1,5 +1,5 @@
 //! The PIPE coder, against its plain twin and a stranger's decoder.
-#![cfg(feature = "cli")]
+#![cfg(all(feature = "json", feature = "bytes"))]
 
 mod batches;
 mod context_words;
@@ -13,6 +13,7 @@ mod settings;
 #[path = "../common/stranger.rs"]
 mod stranger;
 mod streaming;
+#[cfg(feature = "threads")]
 mod threads;
 #[path = "../common/twin.rs"]
 mod twin;
