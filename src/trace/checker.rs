@@ -100,11 +100,9 @@ impl<'a, D: BinDecoder> Checker<'a, D> {
             (Model::Context(theirs, from), Model::Context(ours, to), uses) if theirs == ours => {
                 if let Some([encoder, decoder]) = uses {
                     let now = self.place.1;
-                    let firsts =
+                    let (theirs, ours) =
                         (*encoder.entry(from).or_insert(now), *decoder.entry(to).or_insert(now));
-                    if let (theirs, ours) = firsts
-                        && theirs != ours
-                    {
+                    if theirs != ours {
                         return Some(format!(
                             "the encoder's context was first used at bin {theirs}, the decoder's at {ours}"
                         ));
