@@ -16,6 +16,7 @@ mod frames;
 #[cfg(feature = "cli")]
 #[path = "../common/sandbox.rs"]
 mod sandbox;
+#[cfg_attr(not(feature = "threads"), allow(dead_code))]
 #[path = "../common/stranger.rs"]
 mod stranger;
 

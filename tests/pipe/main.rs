@@ -10,6 +10,7 @@ mod round_trips;
 mod script;
 #[path = "../common/settings.rs"]
 mod settings;
+#[cfg_attr(not(feature = "threads"), allow(dead_code))]
 #[path = "../common/stranger.rs"]
 mod stranger;
 mod streaming;
