@@ -84,7 +84,7 @@ impl<I: InstructionSet<Vector = V>, V: Vector> Shuffle<I> {
     /// lowest byte of `ones` has its number of bits; the result has the same for the whole lanes.
     #[inline(always)]
     fn join<const BITS: u32>(self, (values, ones): (V, V)) -> (V, V) {
-        let lower = values.and(self.0.splat(lower_halves(BITS)));
+        let lower = values.and(self.0.splat(const { lower_halves(BITS) }));
         let upper = values.shift_right::<BITS>(BITS / 2).shift_each_left::<BITS>(ones);
         (lower.or(upper), ones.add(ones.shift_right::<BITS>(BITS / 2)))
     }
@@ -106,7 +106,7 @@ impl<I: InstructionSet<Vector = V>, V: Vector> Shuffle<I> {
     /// middle. Each half keeps surplus bits above its own, which later steps never choose.
     #[inline(always)]
     fn split<const BITS: u32>(self, values: V, zeros: V) -> V {
-        self.0.splat(lower_halves(BITS)).choose(values, values.shift_each_left::<BITS>(zeros))
+        self.0.splat(const { lower_halves(BITS) }).choose(values, values.shift_each_left::<BITS>(zeros))
     }
 
     /// `pdep` in each 64-bit lane.

@@ -1,8 +1,10 @@
 //! Times each kernel, or does a fixed amount of work for an instruction counter. It needs little of
 //! its system, so it runs under qemu and under node too. `run` beside it builds and starts it.
 
+mod arrays;
 mod bins;
 
+use arrays::Array;
 use bins::Bins;
 use pipecoder::pipe::Kernel;
 use pipecoder::trace::Trace;
@@ -25,8 +27,29 @@ trait Job {
     fn check_and_spoil(&mut self) -> bool;
 }
 
-fn load(path: &str) -> Outcome<Bins> {
-    Ok(Bins::new(Trace::parse(&std::fs::read(path).map_err(|error| format!("{path}: {error}"))?)?))
+enum File {
+    Trace(Bins),
+    Array(Array),
+}
+
+impl File {
+    fn load(path: &str) -> Outcome<Self> {
+        let read = |path: &str| std::fs::read(path).map_err(|error| format!("{path}: {error}"));
+        Ok(match path.strip_suffix("values.npy") {
+            Some(stem) => {
+                Self::Array(Array::new(&read(path)?, &read(&format!("{stem}classes.npy"))?)?)
+            }
+            None => Self::Trace(Bins::new(Trace::parse(&read(path)?)?)),
+        })
+    }
+
+    fn job(&self, name: &str, kernel: Kernel) -> Outcome<Box<dyn Job + '_>> {
+        match self {
+            Self::Trace(bins) => bins.job(name, kernel),
+            Self::Array(array) if name == "array" => Ok(array.job(kernel)),
+            Self::Array(_) => Err("the only job for an array is `array`".into()),
+        }
+    }
 }
 
 /// The nanoseconds an item of each job's best pass, to encode and to decode. The jobs take turns.
@@ -50,7 +73,7 @@ fn time(names: &str, paths: &[&str]) -> Outcome<()> {
     // The kernels after the best one are those that this CPU runs in microcode.
     let kernels = Kernel::available().position(|kernel| kernel == Kernel::best()).unwrap_or(0) + 1;
     let kernels = Vec::from_iter(Kernel::available().take(kernels));
-    let files = paths.iter().map(|path| load(path)).collect::<Outcome<Vec<_>>>()?;
+    let files = paths.iter().map(|path| File::load(path)).collect::<Outcome<Vec<_>>>()?;
     for name in names.split(',') {
         let mut means = vec![[1.0; 2]; kernels.len()];
         for file in &files {
@@ -73,7 +96,8 @@ fn time(names: &str, paths: &[&str]) -> Outcome<()> {
 
 /// Two runs that differ by one pass differ by that pass's instructions. It prints the items.
 fn passes(name: &str, path: &str, kernel: &str, encodes: u32, decodes: u32) -> Outcome<()> {
-    let (file, kernel) = (load(path)?, Kernel::named(kernel).ok_or("this CPU has no such kernel")?);
+    let (file, kernel) =
+        (File::load(path)?, Kernel::named(kernel).ok_or("this CPU has no such kernel")?);
     let mut job = file.job(name, kernel)?;
     (0..encodes).try_for_each(|_| job.encode())?;
     (0..decodes).try_for_each(|_| job.decode())?;
