@@ -73,6 +73,12 @@ impl InstructionSet for Neon {
     }
 
     #[inline(always)]
+    fn has_bit(self, bytes: Register, bit: u32) -> Register {
+        // SAFETY: the target has NEON.
+        Register(unsafe { vtstq_u8(bytes.0, vdupq_n_u8(1 << bit)) })
+    }
+
+    #[inline(always)]
     fn count_up_to(self, values: &[i16; 16], limit: i16) -> usize {
         // SAFETY: the target has NEON, and the array has the 32 bytes.
         let negated = unsafe {

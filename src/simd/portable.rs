@@ -45,8 +45,8 @@ impl Simd for Portable {
     }
 
     #[inline(always)]
-    fn top_bits(self, row: &[u8; ROW]) -> u64 {
-        mask_of(row, |bytes| bytes)
+    fn plane(self, row: &[u8; ROW], plane: u32) -> u64 {
+        mask_of(row, |bytes| bytes << (7 - plane))
     }
 
     #[inline(always)]

@@ -18,8 +18,14 @@ pub(crate) trait Simd: Copy {
     /// Where the low 7 bits equal `value`.
     fn equal(self, row: &[u8; ROW], value: u8) -> u64;
 
+    /// Bit number `plane`, below 8, of each byte.
+    fn plane(self, row: &[u8; ROW], plane: u32) -> u64;
+
     /// Each byte's top bit.
-    fn top_bits(self, row: &[u8; ROW]) -> u64;
+    #[inline(always)]
+    fn top_bits(self, row: &[u8; ROW]) -> u64 {
+        self.plane(row, 7)
+    }
 
     /// Where `keys`, as signed bytes, are greater than `limit`.
     #[inline(always)]
@@ -42,19 +48,13 @@ pub(crate) trait Simd: Copy {
     /// that [works in bulk](Self::works_in_bulk).
     fn deposit(self, value: u64, mask: u64) -> u64;
 
-    /// Extracts from each of `values` the bits under `mask_of(row)`, and calls
-    /// `take(row, mask, bits, number of bits)` for the rows in order. `mask_of` may run some rows
-    /// ahead of `take`.
+    /// Extracts from each of `values` the bits under the same row of `masks`, and calls
+    /// `take(row, bits, number of bits)` for the rows in order. The slices have one length, a
+    /// multiple of [`ROWS_PER_VECTOR`].
     #[inline(always)]
-    fn extract_rows(
-        self,
-        values: &[u64],
-        mut mask_of: impl FnMut(usize) -> u64,
-        mut take: impl FnMut(usize, u64, u64, usize),
-    ) {
-        for (row, &value) in values.iter().enumerate() {
-            let mask = mask_of(row);
-            take(row, mask, self.extract(value, mask), mask.count_ones() as usize);
+    fn extract_rows(self, values: &[u64], masks: &[u64], mut take: impl FnMut(usize, u64, usize)) {
+        for (row, (&value, &mask)) in values.iter().zip(masks).enumerate() {
+            take(row, self.extract(value, mask), mask.count_ones() as usize);
         }
     }
 
@@ -119,6 +119,9 @@ mod tests {
             };
             assert_eq!(simd.equal(&row, 2), mask_of(&|byte| byte & 0x7F == 2));
             assert_eq!(simd.top_bits(&row), mask_of(&|byte| byte >= 0x80));
+            for plane in 0..8 {
+                assert_eq!(simd.plane(&row, plane), mask_of(&|byte| byte >> plane & 1 == 1));
+            }
             assert_eq!(simd.above(&row, -64), mask_of(&|byte| byte.cast_signed() > -64));
             assert_eq!(simd.spread(simd.top_bits(&row)), row.map(|byte| byte >= 0x80));
 
@@ -134,7 +137,7 @@ mod tests {
                 assert_eq!(simd.select(mask, rank), expected);
             }
 
-            let count = self.0 as usize % 80;
+            let count = self.0 as usize % 20 * ROWS_PER_VECTOR;
             let values: Vec<u64> = (0..count).map(|_| random_mask(&mut random)).collect();
             let masks: Vec<u64> = (0..count).map(|_| random_mask(&mut random)).collect();
             CompareRows { values: &values, masks: &masks }.run(simd);
@@ -152,20 +155,16 @@ mod tests {
         fn run(self, simd: impl Simd) {
             let Self { values, masks } = self;
             let mut next_row = 0;
-            simd.extract_rows(
-                values,
-                |row| masks[row],
-                |row, mask, bits, count| {
-                    assert_eq!((row, mask), (next_row, masks[row]));
-                    assert_eq!((bits, count), (extracted(values[row], mask), places(mask).len()));
-                    next_row += 1;
-                },
-            );
+            simd.extract_rows(values, masks, |row, bits, count| {
+                let mask = masks[row];
+                assert_eq!(row, next_row);
+                assert_eq!((bits, count), (extracted(values[row], mask), places(mask).len()));
+                next_row += 1;
+            });
             assert_eq!(next_row, values.len());
 
-            let whole = values.len() / ROWS_PER_VECTOR * ROWS_PER_VECTOR;
-            let mut rows = vec![u64::MAX; whole];
-            simd.deposit_rows(&values[..whole], &masks[..whole], &mut rows);
+            let mut rows = vec![u64::MAX; values.len()];
+            simd.deposit_rows(values, masks, &mut rows);
             for (row, bits) in rows.into_iter().enumerate() {
                 assert_eq!(!bits, deposited(values[row], masks[row]));
             }

@@ -21,8 +21,8 @@ use super::{ROW, Simd};
 #[derive(Clone, Copy)]
 pub(super) struct Shuffle<I>(pub I);
 
-/// The rows that [`Simd::extract_rows`] takes through each of its passes. With fewer, a vector
-/// would be loaded while the stores of its masks are still under way, which stalls.
+/// The rows that [`Simd::extract_rows`] extracts before it hands them on, so that its vector loop
+/// and the caller's scalar one each have all the registers.
 const GROUP: usize = 32;
 
 /// By nibble: its ones, and its zeros.
@@ -106,7 +106,9 @@ impl<I: InstructionSet<Vector = V>, V: Vector> Shuffle<I> {
     /// middle. Each half keeps surplus bits above its own, which later steps never choose.
     #[inline(always)]
     fn split<const BITS: u32>(self, values: V, zeros: V) -> V {
-        self.0.splat(const { lower_halves(BITS) }).choose(values, values.shift_each_left::<BITS>(zeros))
+        self.0
+            .splat(const { lower_halves(BITS) })
+            .choose(values, values.shift_each_left::<BITS>(zeros))
     }
 
     /// `pdep` in each 64-bit lane.
@@ -143,11 +145,11 @@ impl<I: InstructionSet<Vector = V>, V: Vector> Simd for Shuffle<I> {
     }
 
     #[inline(always)]
-    fn top_bits(self, row: &[u8; ROW]) -> u64 {
+    fn plane(self, row: &[u8; ROW], plane: u32) -> u64 {
         self.0.mask_of(
             row,
             #[inline(always)]
-            |bytes| self.0.splat(0).greater(bytes),
+            |bytes| self.0.has_bit(bytes, plane),
         )
     }
 
@@ -194,33 +196,19 @@ impl<I: InstructionSet<Vector = V>, V: Vector> Simd for Shuffle<I> {
     }
 
     #[inline(always)]
-    fn extract_rows(
-        self,
-        values: &[u64],
-        mut mask_of: impl FnMut(usize) -> u64,
-        mut take: impl FnMut(usize, u64, u64, usize),
-    ) {
-        let [mut masks, mut packed, mut counts, mut last_group] = [[0; GROUP]; 4];
-        for (group, values) in values.chunks(GROUP).enumerate() {
-            let (first, rows) = (group * GROUP, values.len());
-            let values: &[u64; GROUP] = match values.first_chunk() {
-                Some(values) => values,
-                None => {
-                    last_group[..rows].copy_from_slice(values);
-                    &last_group
-                }
-            };
-            for (row, mask) in masks[..rows].iter_mut().enumerate() {
-                *mask = mask_of(first + row);
+    fn extract_rows(self, values: &[u64], masks: &[u64], mut take: impl FnMut(usize, u64, usize)) {
+        let [mut packed, mut counts] = [[0; GROUP]; 2];
+        for (group, (values, masks)) in values.chunks(GROUP).zip(masks.chunks(GROUP)).enumerate() {
+            let inputs = values.chunks_exact(V::WORDS).zip(masks.chunks_exact(V::WORDS));
+            let outputs = packed.chunks_exact_mut(V::WORDS).zip(counts.chunks_exact_mut(V::WORDS));
+            for ((values, masks), (packed, counts)) in inputs.zip(outputs) {
+                let (bits, ones) =
+                    self.extract_each(self.0.load_words(values), self.0.load_words(masks));
+                bits.store_words(packed);
+                ones.store_words(counts);
             }
-            for row in (0..rows.div_ceil(V::WORDS)).map(|vector| vector * V::WORDS % GROUP) {
-                let values = self.0.load_words(&values[row..]);
-                let (bits, ones) = self.extract_each(values, self.0.load_words(&masks[row..]));
-                bits.store_words(&mut packed[row..]);
-                ones.store_words(&mut counts[row..]);
-            }
-            for row in 0..rows {
-                take(first + row, masks[row], packed[row], usize::from(counts[row] as u8));
+            for row in 0..values.len().min(GROUP) {
+                take(group * GROUP + row, packed[row], usize::from(counts[row] as u8));
             }
         }
     }

@@ -23,6 +23,13 @@ pub(super) trait InstructionSet: Copy {
         self.splat(u64::from_le_bytes([byte; 8]))
     }
 
+    /// By byte: all ones where bit number `bit` is set, else 0.
+    #[inline(always)]
+    fn has_bit(self, bytes: Self::Vector, bit: u32) -> Self::Vector {
+        // Where `mask_of` takes the top bits, the compiler drops the comparison.
+        self.splat(0).greater(bytes.shift_left::<16>(7 - bit))
+    }
+
     /// As [`Simd::count_up_to`](super::Simd::count_up_to).
     fn count_up_to(self, values: &[i16; 16], limit: i16) -> usize;
 

@@ -6,7 +6,8 @@
 use super::block::{BLOCK, ROWS, Rows};
 use super::requests::ChunkRequest;
 use crate::bits::{SLACK, low_bits};
-use crate::simd::{Job, ROW, Simd};
+use crate::limits::MAX_CODERS;
+use crate::simd::{Job, ROW, ROWS_PER_VECTOR, Simd};
 use core::hint::select_unpredictable;
 
 /// The bytes past its last bin that a coder may read, to prefetch table rows.
@@ -18,53 +19,97 @@ pub(super) type PackedBins = [u8; BLOCK / 8 + 2 * SLACK + LOOK_AHEAD];
 const FAN_OUT: usize = 16;
 const _: () = assert!(ROWS == FAN_OUT * FAN_OUT && BLOCK <= i16::MAX as usize);
 
+/// The bits of a coder's index.
+const MOST_PLANES: usize = MAX_CODERS.ilog2() as usize;
+
 /// The bins of one coder in one block. The coders use it in turn.
+#[repr(C, align(32))]
 pub(super) struct CoderBins {
     /// By row: which symbols are an LPS, of whatever coder.
     lps: [u64; ROWS],
+    /// By bit of the coders' indices, then by row: which symbols have it set. Each coder's mask is
+    /// then a few logical operations, where comparing the symbols would take 64 bytes a row.
+    planes: [[u64; ROWS]; MOST_PLANES],
     /// By row: which symbols are this coder's.
     masks: [u64; ROWS],
-    /// By row: the coder's bins in earlier rows. Past the block's rows it is `i16::MAX`.
+    /// By row: the coder's bins in earlier rows. Past the block it is no bin's index.
     before: [i16; ROWS],
     pub packed: PackedBins,
     pub count: usize,
+    /// The planes that tell the preset's coders apart, and at least two.
+    plane_count: usize,
 }
 
 impl CoderBins {
-    pub fn new() -> Self {
-        Self { lps: [0; _], masks: [0; _], before: [0; _], packed: [0; _], count: 0 }
+    pub fn new(coder_count: usize) -> Self {
+        Self {
+            lps: [0; _],
+            planes: [[0; _]; _],
+            masks: [0; _],
+            before: [0; _],
+            packed: [0; _],
+            count: 0,
+            plane_count: coder_count.next_power_of_two().max(4).ilog2() as usize,
+        }
     }
 
     /// Does the work that all coders share.
     #[inline(always)]
     pub fn start_block(&mut self, simd: impl Simd, block: Rows) {
-        for (lps, row) in self.lps.iter_mut().zip(block.rows) {
-            *lps = simd.top_bits(row);
+        let [first, second, others @ ..] = &mut self.planes;
+        for (index, row) in block.rows.iter().enumerate().take(ROWS) {
+            let planes = (simd.top_bits(row), simd.plane(row, 0), simd.plane(row, 1));
+            (self.lps[index], first[index], second[index]) = planes;
         }
-        self.before[block.rows.len()..].fill(i16::MAX);
+        self.before[block.rows.len().next_multiple_of(ROWS_PER_VECTOR)..].fill(i16::MAX);
+        for (plane, masks) in (2..self.plane_count as u32).zip(others) {
+            for (mask, row) in masks.iter_mut().zip(block.rows) {
+                *mask = simd.plane(row, plane);
+            }
+        }
+    }
+
+    /// Sets the masks for `coder`, and returns how many: whole vectors, with 0 past the block.
+    #[inline(always)]
+    fn find(&mut self, block: Rows, coder: u8) -> usize {
+        // The limit changes nothing, and spares the bounds checks.
+        let rows = block.rows.len().next_multiple_of(ROWS_PER_VECTOR).min(ROWS);
+        // All ones where the coder's bit is 0, so that a plane XOR this has the symbols that agree.
+        let flip = |plane: usize| u64::from(coder >> plane & 1).wrapping_sub(1);
+        let (masks, [first, second, others @ ..]) = (&mut self.masks[..rows], &self.planes);
+        for (mask, (first, second)) in masks.iter_mut().zip(first.iter().zip(second)) {
+            *mask = (first ^ flip(0)) & (second ^ flip(1));
+        }
+        for (plane, bits) in (2..self.plane_count).zip(others) {
+            masks.iter_mut().zip(bits).for_each(|(mask, bits)| *mask &= bits ^ flip(plane));
+        }
+        if let Some((partial, spare)) = masks[block.len / ROW..].split_first_mut() {
+            *partial &= low_bits((block.len % ROW) as u32);
+            spare.iter_mut().take(ROWS_PER_VECTOR).for_each(|mask| *mask = 0);
+        }
+        rows
     }
 
     /// Packs the bins of `coder`. Only with `PLACES` do the other two methods work after it.
     #[inline(always)]
     fn gather<const PLACES: bool>(&mut self, simd: impl Simd, block: Rows, coder: u8) {
+        let rows = self.find(block, coder);
         let words = self.packed.as_chunks_mut::<8>().0;
-        // The limit changes nothing, and spares the bounds checks.
-        let (rows, mut word, mut count) = (&block.rows[..block.rows.len().min(ROWS)], 0, 0);
+        let (mut word, mut count) = (0, 0);
         simd.extract_rows(
-            &self.lps[..rows.len()],
+            &self.lps[..rows],
+            &self.masks[..rows],
             #[inline(always)]
-            |row| simd.equal(&rows[row], coder),
-            #[inline(always)]
-            |row, mask, bins, added| {
+            |row, bins, added| {
                 if PLACES {
-                    (self.masks[row], self.before[row]) = (mask, count as i16);
+                    self.before[row % ROWS] = count as i16;
                 }
                 // The word is stored whether it is full or not, which saves a branch. If it is,
                 // the next starts with the bins that did not fit: `bins >> (64 - used)`, in two
                 // shifts because `used` may be 0.
                 let used = count % 64;
                 word |= bins << used;
-                words[count / 64] = word.to_le_bytes();
+                words[count / 64 % ROWS] = word.to_le_bytes();
                 count += added;
                 word = select_unpredictable(used + added >= 64, bins >> 1 >> (63 - used), word);
             },

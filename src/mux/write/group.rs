@@ -35,7 +35,7 @@ impl CoderGroup {
             members: members.collect(),
             states: vec![CoderState::START; coders.len()],
             to_checkpoint: period_of(mux),
-            buffers: Box::new((CoderBins::new(), Scratch::new())),
+            buffers: Box::new((CoderBins::new(coders.len()), Scratch::new())),
         }
     }
 

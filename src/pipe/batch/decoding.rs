@@ -2,6 +2,7 @@
 //! ahead. Chunks must be taken in the order of the bins, so they go row by row.
 
 use super::deposits::Deposits;
+use super::intervals::keys;
 use super::partitions::{self, KeyRange, KeyedModels};
 use super::{GROUP, Intervals, Models, RowGroup, chunks, row_at, spread_rows};
 use crate::Probability;
@@ -22,7 +23,7 @@ impl KeyedModels for BySize<'_> {
 
     #[inline(always)]
     fn row(&self, simd: impl Simd, start: usize) -> ([u8; ROW], u64) {
-        let (keys, highs) = self.1.keys(row_at(self.0, start, &mut None));
+        let (keys, highs) = keys(row_at(self.0, start, &mut None), self.1.is_coarse);
         (keys, simd.top_bits(&highs))
     }
 

@@ -19,7 +19,7 @@ pub(in crate::pipe) struct Intervals {
     /// The lowest LPS probability and the coder of each, rising.
     pub starts: Vec<(u16, u8)>,
     /// Whether a probability's high byte decides. That is then the key, and otherwise its level.
-    is_coarse: bool,
+    pub(super) is_coarse: bool,
     pub(super) ranges: Vec<KeyRange>,
     /// Whether no coder has two intervals.
     pub is_one_to_one: bool,
@@ -43,38 +43,86 @@ impl Intervals {
         }
     }
 
-    /// Each probability's key, and its high byte, whose top bit is the MPS.
+    /// The comparisons, for a loop over rows.
     #[inline(always)]
-    pub fn keys(&self, probabilities: &[Probability; ROW]) -> ([u8; ROW], [u8; ROW]) {
-        let (mut keys, mut highs) = ([0; ROW], [0; ROW]);
+    pub(super) fn allocator(&self) -> RowAllocator<'_> {
+        // A step that no key passes fills up the first few.
+        let step = |index: usize| match self.ranges.get(index..index + 2) {
+            Some(pair) => Step::between(pair),
+            None => Step { above: i8::MAX, change: 0 },
+        };
+        RowAllocator {
+            is_coarse: self.is_coarse,
+            lowest: self.ranges[0].coder,
+            first_steps: [step(0), step(1), step(2)],
+            later_ranges: self.ranges.get(3..).unwrap_or_default(),
+        }
+    }
+}
+
+/// Each probability's key, and its high byte, whose top bit is the MPS.
+#[inline(always)]
+pub(super) fn keys(probabilities: &[Probability; ROW], is_coarse: bool) -> ([u8; ROW], [u8; ROW]) {
+    let (mut keys, mut highs) = ([0; ROW], [0; ROW]);
+    for place in 0..ROW {
+        highs[place] = (probabilities[place].get() >> 8) as u8;
+    }
+    if is_coarse {
         for place in 0..ROW {
-            highs[place] = (probabilities[place].get() >> 8) as u8;
+            keys[place] = highs[place] ^ (highs[place] as i8 >> 7) as u8;
         }
-        if self.is_coarse {
-            for place in 0..ROW {
-                keys[place] = highs[place] ^ (highs[place] as i8 >> 7) as u8;
-            }
-        } else {
-            for place in 0..ROW {
-                keys[place] = signed(probabilities[place].level()) as u8;
-            }
+    } else {
+        for place in 0..ROW {
+            keys[place] = signed(probabilities[place].level()) as u8;
         }
-        (keys, highs)
+    }
+    (keys, highs)
+}
+
+/// From one interval to the next: for keys `above` this, the coder's bits in `change` flip.
+#[derive(Clone, Copy)]
+struct Step {
+    above: i8,
+    change: u8,
+}
+
+impl Step {
+    #[inline(always)]
+    fn between(pair: &[KeyRange]) -> Self {
+        Self { above: pair[0].last_key, change: pair[0].coder ^ pair[1].coder }
     }
 
+    #[inline(always)]
+    fn apply(self, keys: &[u8; ROW], coders: &mut [u8; ROW]) {
+        for place in 0..ROW {
+            coders[place] ^= if keys[place] as i8 > self.above { self.change } else { 0 };
+        }
+    }
+}
+
+/// [`Intervals`] with the first steps by value, so that they stay in vector registers.
+#[derive(Clone, Copy)]
+pub(super) struct RowAllocator<'a> {
+    is_coarse: bool,
+    lowest: u8,
+    first_steps: [Step; 3],
+    later_ranges: &'a [KeyRange],
+}
+
+impl RowAllocator<'_> {
     /// Each probability's coder, with [`LPS`] added where a 0 would be the LPS.
     #[inline(always)]
-    pub fn allocate(&self, probabilities: &[Probability; ROW]) -> [u8; ROW] {
-        let ((keys, highs), mut coders) = (self.keys(probabilities), [self.ranges[0].coder; ROW]);
-        for pair in self.ranges.windows(2) {
-            let (below, coder) = (pair[0].last_key, pair[1].coder);
-            for place in 0..ROW {
-                coders[place] = if keys[place] as i8 > below { coder } else { coders[place] };
-            }
+    pub fn symbols(&self, probabilities: &[Probability; ROW]) -> [u8; ROW] {
+        let (keys, mut symbols) = keys(probabilities, self.is_coarse);
+        for symbol in &mut symbols {
+            *symbol = *symbol & LPS | self.lowest;
         }
-        for place in 0..ROW {
-            coders[place] |= highs[place] & LPS;
+        for step in self.first_steps {
+            step.apply(&keys, &mut symbols);
         }
-        coders
+        for pair in self.later_ranges.windows(2) {
+            Step::between(pair).apply(&keys, &mut symbols);
+        }
+        symbols
     }
 }

@@ -46,7 +46,7 @@ impl Models<'_> {
         match self {
             Self::Coders(coders) => *row_at(coders, start, &mut None),
             Self::Probabilities(all, intervals) => {
-                intervals.allocate(row_at(all, start, &mut None))
+                intervals.allocator().symbols(row_at(all, start, &mut None))
             }
         }
     }
@@ -114,9 +114,28 @@ impl Job for MakeSymbols<'_> {
 
     #[inline(always)]
     fn run(self, _: impl Simd) {
-        self.models.write_symbols(self.start, self.symbols);
-        for (slot, &bin) in self.symbols.iter_mut().zip(&self.bins[self.start..]) {
-            *slot ^= symbol(0, bin);
+        let Self { models, bins, start, symbols } = self;
+        let (bins, mut done) = (&bins[start..], 0);
+        if let Models::Probabilities(all, intervals) = models {
+            // Whole rows take a single pass.
+            let (allocator, rows) = (intervals.allocator(), symbols.as_chunks_mut::<ROW>().0);
+            let inputs = all[start..].as_chunks().0.iter().zip(bins.as_chunks::<ROW>().0);
+            done = rows.len() * ROW;
+            for (row, (probabilities, bins)) in rows.iter_mut().zip(inputs) {
+                let mut symbols = allocator.symbols(probabilities);
+                add_bins(&mut symbols, bins);
+                *row = symbols;
+            }
         }
+        models.write_symbols(start + done, &mut symbols[done..]);
+        add_bins(&mut symbols[done..], &bins[done..]);
+    }
+}
+
+/// Turns the symbols of the value 0 into those of `bins`.
+#[inline(always)]
+fn add_bins(symbols: &mut [u8], bins: &[bool]) {
+    for (slot, &bin) in symbols.iter_mut().zip(bins) {
+        *slot ^= symbol(0, bin);
     }
 }

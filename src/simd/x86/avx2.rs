@@ -183,8 +183,8 @@ impl Simd for Avx2 {
     }
 
     #[inline(always)]
-    fn top_bits(self, row: &[u8; ROW]) -> u64 {
-        Shuffle(self).top_bits(row)
+    fn plane(self, row: &[u8; ROW], plane: u32) -> u64 {
+        Shuffle(self).plane(row, plane)
     }
 
     #[inline(always)]

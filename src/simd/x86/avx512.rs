@@ -17,9 +17,14 @@ impl Simd for Avx512 {
     }
 
     #[inline(always)]
-    fn top_bits(self, row: &[u8; ROW]) -> u64 {
+    fn plane(self, row: &[u8; ROW], plane: u32) -> u64 {
         // SAFETY: `self` proves AVX-512 BW, and any 64 bytes are a vector.
-        unsafe { _mm512_movepi8_mask(transmute::<[u8; ROW], __m512i>(*row)) }
+        unsafe {
+            _mm512_test_epi8_mask(
+                transmute::<[u8; ROW], __m512i>(*row),
+                _mm512_set1_epi8(1 << plane),
+            )
+        }
     }
 
     #[inline(always)]
