@@ -1,4 +1,12 @@
-//! The `pipecoder` command.
+//! The `pipecoder` command. It uses the library as any other program would.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `compare`, `compress`, `design`, `plot`, `trace` | the subcommands |
+//! | `container` | the file format of `compress`, and the choice of a model for each block |
+//! | `model` | the models that turn bytes and pixels into bins or arrays |
+//! | `arrays`, `pictures` | reading `.npy`, PNG and PNM files |
+//! | `files` | opening inputs, and writing outputs safely |
 
 mod arrays;
 mod compare;

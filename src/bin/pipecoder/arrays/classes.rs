@@ -1,4 +1,6 @@
-//! The file of classes, and how its items are paired with the values.
+//! Reading the file of `--classes`, and putting its items in the memory order of the values.
+//!
+//! A *class* is a number that both sides know for each value. It chooses the value's distribution.
 
 use super::{Array, Dtype, npy};
 use crate::limits::MAX_CLASS_ARRAY;

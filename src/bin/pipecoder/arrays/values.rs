@@ -1,4 +1,5 @@
-//! Values of any integer type as the words of [`pipecoder::array`], which have up to 32 bits.
+//! Converting between a file's integers, of any size and byte order, and the types that
+//! [`pipecoder::array`] codes, which have up to 32 bits.
 
 use super::Dtype;
 use bytemuck::Pod;

@@ -1,4 +1,7 @@
-//! Checking the order of a container's frames, and making of them blocks that decode on their own.
+//! Turning a container's frames into blocks, and checking their order and sizes on the way.
+//!
+//! A frame of rows or values means nothing without the description before it. A [`Block`] carries
+//! that description with it, so that any thread can decode it.
 
 use super::descriptions::{self, CodedArray};
 use super::frames::{Frame, FrameReader, Kind};

@@ -1,4 +1,4 @@
-//! An engine, as the user or a container has chosen it.
+//! The engine that codes a container's bins: the M coder, or PIPE with a preset.
 
 use pipecoder::pipe::Preset;
 

@@ -1,4 +1,5 @@
-//! The frames that say how blocks are coded.
+//! The frames that hold no content: they name the engine, announce an image or an array, or end
+//! the container.
 
 use super::frames::{Frame, FrameReader, Kind, push_number, take_array, take_number, take_u32};
 use super::{Choice, corrupt};

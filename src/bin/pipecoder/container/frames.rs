@@ -1,4 +1,5 @@
-//! The container's frames, each with a checksum of all so far.
+//! Reading and writing frames. Each frame's checksum covers all frames up to it, so that a frame
+//! that is lost, repeated or moved is noticed as well as a flipped bit.
 
 use super::corrupt;
 use crate::limits::MAX_FRAME;

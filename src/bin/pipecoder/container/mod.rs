@@ -1,4 +1,12 @@
 //! The file format of `compress` and `decompress`. `docs/container.md` defines it.
+//!
+//! A container is a list of *frames*, each a kind, a payload and a checksum. Most frames are
+//! *blocks*: pieces of the file's *content* that decode independently, and so in parallel. A block
+//! holds plain bytes, rows of an image or values of an array. The few other frames describe the
+//! engine, an image or an array.
+//!
+//! `pack` recognises the input and cuts it into blocks, and `bands` chooses the models for an image.
+//! In the other direction, `blocks` checks the frames and `unpack` decodes them.
 
 mod bands;
 mod blocks;

@@ -1,4 +1,4 @@
-//! One block of an image's rows, in any of the models.
+//! Coding one block of an image's rows, with any of the models that take rows.
 
 use super::frames::{Frame, Kind};
 use super::{Choice, corrupt, segments};

@@ -1,4 +1,4 @@
-//! Running the models that code bins on the container's engine.
+//! Coding a block or a level map as a segment of bins, on the engine that the container names.
 
 use super::choice::with_engine;
 use super::frames::{Frame, Kind};

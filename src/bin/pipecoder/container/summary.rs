@@ -1,4 +1,4 @@
-//! What a container holds, for people.
+//! What a container holds and which models ran, as `info` and `--verbose` report it.
 
 use super::descriptions::CodedArray;
 use super::frames::Kind;

@@ -1,4 +1,4 @@
-//! Reading containers.
+//! Decompressing: blocks are read a group at a time, decoded in parallel and written in order.
 
 use super::blocks::{Block, Coding, Item, Items};
 use super::descriptions::CodedArray;

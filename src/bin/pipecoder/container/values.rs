@@ -1,4 +1,4 @@
-//! One block of an array's values.
+//! Coding one block of an array's values with the library's array coder.
 
 use super::descriptions::CodedArray;
 use super::frames::{Frame, Kind, push_number, take_array, take_number};

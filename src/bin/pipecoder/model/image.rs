@@ -1,4 +1,5 @@
-//! The lossless image model: a stripe row by row, and each row plane by plane.
+//! The lossless model for photographs. It codes a *stripe*, some whole rows that start from fresh
+//! contexts. Colours become the *planes* G, R − G and B − G, and each row is coded plane by plane.
 
 use super::Layout;
 use super::plane::Plane;

@@ -1,4 +1,12 @@
-//! The models that turn a block of a file into bins. `docs/container.md` defines them.
+//! The models, which predict a block's content and code what the prediction missed.
+//!
+//! | Model | Modules | Defined in |
+//! |---|---|---|
+//! | any bytes | `bytes` | `docs/container.md` |
+//! | photographs | `image`, `plane`, `predictor` | `docs/image-models.md` |
+//! | drawings | `drawing` | the same |
+//! | level maps, which run before any image model | `levels` | the same |
+//! | `compress --fast` | `fast` | `docs/fast-images.md` |
 
 mod bytes;
 pub mod drawing;

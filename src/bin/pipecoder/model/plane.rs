@@ -1,5 +1,8 @@
-//! One plane of a stripe. Its errors are coded apart from its prediction, half a row at a time, so
-//! that parsing never waits for a sample.
+//! Coding one colour plane's prediction errors.
+//!
+//! Their contexts come from the rows above and from other errors, never from a sample of the same
+//! row. So a decoder parses a whole row's errors, the even columns and then the odd ones, before it
+//! predicts any of its samples, and neither loop waits for the other.
 
 use super::predictor::{Predictor, median_edge};
 use pipecoder::binarize::{RiceRounds, unzigzag, zigzag};

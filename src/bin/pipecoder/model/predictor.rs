@@ -1,4 +1,5 @@
-//! Guessing a sample from its neighbours.
+//! Predicting a sample from its neighbours: JPEG-LS's median predictor, and a linear one whose
+//! weights adapt after each sample.
 
 const INPUTS: usize = 8;
 

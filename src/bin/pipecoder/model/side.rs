@@ -1,4 +1,5 @@
-//! One description of a model for both directions, and the number code that the newer models share.
+//! Writing a model once for both encoding and decoding, and an adaptive Exp-Golomb code for the
+//! counts of drawings and level maps.
 
 use pipecoder::{BinDecoder, BinEncoder, Context, Result};
 

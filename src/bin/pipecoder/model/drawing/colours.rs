@@ -1,4 +1,4 @@
-//! Spelling out a colour that no guess had.
+//! Coding a colour sample by sample, for a pixel at which every guess was wrong.
 
 use super::guesses::NEIGHBOURS;
 use crate::model::Layout;

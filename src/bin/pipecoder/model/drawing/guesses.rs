@@ -1,4 +1,9 @@
 //! Guessing a pixel's whole colour from what followed the same neighbours before.
+//!
+//! Hash tables, keyed by few or many neighbours, remember where each neighbourhood was last seen.
+//! The pixel at that place is the table's guess. A right guess also starts a *copy*, like a match in
+//! LZ77, which guesses from the same distance for as long as it is right. One flag is coded for each
+//! distinct guess, until one is right.
 
 use super::colours::Colour;
 use super::runs::Runs;

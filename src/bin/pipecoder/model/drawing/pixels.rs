@@ -1,4 +1,5 @@
-//! The pixels of a drawing in one line, and the loop that codes them.
+//! The loop over a drawing's pixels. Inside a flat area it only counts them; elsewhere it tries the
+//! guesses, and then codes the colour itself.
 
 use super::colours::{Colour, Colours};
 use super::guesses::{Guesser, NEIGHBOURS, Source};

@@ -1,4 +1,4 @@
-//! The counts of a drawing: repeated rows, and runs of right guesses.
+//! The run lengths of a drawing: of repeated rows, and of flags that are nearly always 1.
 
 use crate::model::Layout;
 use crate::model::side::{NumberCode, Side};
