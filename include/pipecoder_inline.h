@@ -234,34 +234,37 @@ PIPECODER_INLINE pipecoder_writer *pipecoder_encoder_writer(pipecoder_encoder *e
 
 // Codes a bin with a context, and adapts the context.
 PIPECODER_INLINE void pipecoder_write(pipecoder_writer *writer, uint8_t *context, int bin) {
-    uint32_t position = writer->position;
+    size_t position = writer->position;
     if (PIPECODER_RARELY(position >= PIPECODER_WRITER_SYMBOLS)) {
         pipecoder_v1_write(writer, context, bin);
         return;
     }
-    const uint8_t *step = writer->steps[2 * (size_t)*context + (bin != 0)];
-    uint8_t next = step[0], symbol = step[1];
+    // This is steps[2 * byte + bin]. The bin's part of the address comes first, so that only one
+    // indexed load stands between a context and its successor.
+    const uint8_t *steps = (const uint8_t *)writer->steps + 2 * (size_t)(bin != 0);
+    size_t byte = *context;
+    uint8_t next = steps[4 * byte], symbol = steps[4 * byte + 1];
     *context = next;
     writer->symbols[position] = symbol;
     // A store of a byte may alias anything. With this store last, the next bin need not reload it.
-    writer->position = position + 1;
+    writer->position = (uint32_t)position + 1;
 }
 
 // Codes a bin at even odds.
 PIPECODER_INLINE void pipecoder_write_bypass(pipecoder_writer *writer, int bin) {
-    uint32_t position = writer->position;
+    size_t position = writer->position;
     if (PIPECODER_RARELY(position >= PIPECODER_WRITER_SYMBOLS)) {
         pipecoder_v1_write_bypass_bits(writer, bin != 0, 1);
         return;
     }
     writer->symbols[position] = (uint8_t)((bin != 0) << 7);
-    writer->position = position + 1;
+    writer->position = (uint32_t)position + 1;
 }
 
 // Codes the low `count` bits of `bits`, from 0 to 32, as bypass bins, the highest first.
 PIPECODER_INLINE void pipecoder_write_bypass_bits(pipecoder_writer *writer, uint32_t bits,
                                                   uint32_t count) {
-    uint32_t position = writer->position;
+    size_t position = writer->position;
     if (PIPECODER_RARELY(position >= PIPECODER_WRITER_SYMBOLS || count > 32)) {
         pipecoder_v1_write_bypass_bits(writer, bits, count);
         return;
@@ -274,7 +277,7 @@ PIPECODER_INLINE void pipecoder_write_bypass_bits(pipecoder_writer *writer, uint
         pipecoder_private_spread(&writer->symbols[position + 16], at_top << 16);
         pipecoder_private_spread(&writer->symbols[position + 24], at_top << 24);
     }
-    writer->position = position + count;
+    writer->position = (uint32_t)position + count;
 }
 
 // Codes a truncated unary prefix: `count` bypass bins equal to `bin`, and then the other bin unless
@@ -291,13 +294,13 @@ PIPECODER_INLINE void pipecoder_write_bypass_run(pipecoder_writer *writer, int b
 
 // Codes a bin that is nearly always 0, such as an end-of-slice flag.
 PIPECODER_INLINE void pipecoder_write_terminate(pipecoder_writer *writer, int bin) {
-    uint32_t position = writer->position;
+    size_t position = writer->position;
     if (PIPECODER_RARELY(position >= PIPECODER_WRITER_SYMBOLS)) {
         pipecoder_v1_write_terminate(writer, bin);
         return;
     }
     writer->symbols[position] = (uint8_t)(writer->terminate_coder | (bin != 0) << 7);
-    writer->position = position + 1;
+    writer->position = (uint32_t)position + 1;
 }
 
 #undef PIPECODER_GNU_C
