@@ -21,6 +21,8 @@ stream open_stream(const char *path) {
     sprintf(url, "file:%s", path);
     int status = avformat_open_input(&input.file, url, NULL, NULL);
     free(url);
+    if (status == AVERROR_INVALIDDATA)
+        fail("%s is not an Annex B stream, nor an MP4, Matroska or MPEG-TS file", path);
     if (status < 0) fail("%s: %s", path, av_err2str(status));
 
     for (; input.track < (int)input.file->nb_streams; input.track++) {

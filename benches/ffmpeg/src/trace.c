@@ -51,6 +51,7 @@ int main(int argc, char **argv) {
     }
     if (damaged_segments())
         fprintf(stderr, "%zu damaged segments are left out\n", damaged_segments());
+    if (pictures == 0) fail("%s has no pictures", argv[1]);
     if (segments == 0) fail("%s has no whole CABAC slice; H.264 may use CAVLC instead", argv[1]);
 
     if (fseek(output, 0, SEEK_SET) == 0) put_header();

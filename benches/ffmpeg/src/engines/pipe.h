@@ -1,5 +1,5 @@
-// PIPE in place of FFmpeg's CABAC calls. With TUNED, contexts are words, and the calls of parsers/
-// are defined too.
+// PIPE in place of FFmpeg's CABAC calls. With CONTEXT_WORDS, contexts are words, and the calls of
+// parsers/ are defined too.
 
 #include <pipecoder_inline.h>
 
@@ -20,7 +20,7 @@ int pipe_start(CABACContext *cabac, const uint8_t *bytes, int size);
 int pipe_finish(CABACContext *cabac);
 const uint8_t *pipe_restart(CABACContext *cabac, int skipped);
 
-#ifdef TUNED
+#ifdef CONTEXT_WORDS
 typedef uint16_t context;
 typedef pipecoder_reader engine;
 #define engine_of(cabac) pipe_reader

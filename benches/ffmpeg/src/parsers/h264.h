@@ -1,8 +1,6 @@
 // H.264's residual_block_cabac (7.3.5.3.3), written to spare mispredicted branches. h264.sed puts
 // it into FFmpeg, which still chooses the contexts of each kind of block and keeps the books.
 
-static context contexts[1024];
-
 // Lists the places of the coefficients that are not 0, and returns their number. The maps give each
 // place's context, which is the place itself where they are NULL.
 static av_always_inline int read_places(engine *bins, int size, int *places, context *significant,
