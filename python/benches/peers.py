@@ -24,6 +24,7 @@ import pipecoder
 
 Array = NDArray[Any]
 SMALL_CALL = 192
+TURN_SECONDS = 0.25
 
 
 class Coder(NamedTuple):
@@ -48,8 +49,10 @@ def race(coders: dict[str, Coder], expected: Any, passes: int) -> dict[str, Scor
     scores = dict.fromkeys(coders, Score(0, math.inf, math.inf))
     for _ in range(passes):
         for name, coder in coders.items():
-            # The second round finds the caches as a loop over many arrays would.
-            for _ in range(2):
+            # Rounds after the first find the caches as a loop over many arrays would.
+            rounds, turn_end = 0, time.perf_counter() + TURN_SECONDS
+            while rounds < 2 or time.perf_counter() < turn_end:
+                rounds += 1
                 data, encoding = timed(coder.encode)
                 decoded, decoding = timed(coder.decode, data)
                 if not np.array_equal(decoded, expected):

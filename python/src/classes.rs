@@ -7,7 +7,8 @@ use numpy::prelude::*;
 use pipecoder::Result;
 use pipecoder::array::{self, Classes};
 use pyo3::prelude::*;
-use std::ops::BitOr;
+use std::array::from_fn;
+use wide::{i16x8, i32x8, u8x16};
 
 /// A borrowed array of classes. PyTorch indexes with `int32` and NumPy with `int64`, so those are
 /// taken too.
@@ -53,41 +54,57 @@ impl<'py> ClassArray<'py> {
 impl ClassSlice<'_> {
     /// Calls `work` with the classes in a type that the library takes.
     pub fn narrowed<T>(self, work: impl FnOnce(Classes<'_>) -> Result<T>) -> Result<T> {
-        let narrowed = match self {
+        let bytes = match self {
             Self::Narrow(classes) => return work(classes),
-            Self::I32(classes) => Narrowed::new(classes)?,
-            Self::I64(classes) => Narrowed::new(classes)?,
+            Self::I32(classes) => match pack_i32(classes) {
+                Some(bytes) => bytes,
+                None => return work((&to_u16(classes)?).into()),
+            },
+            Self::I64(classes) => match pack_i64(classes) {
+                Some(bytes) => bytes,
+                None => return work((&to_u16(classes)?).into()),
+            },
         };
-        work(match &narrowed {
-            Narrowed::U8(classes) => classes.into(),
-            Narrowed::U16(classes) => classes.into(),
-        })
+        work((&bytes).into())
     }
 }
 
-enum Narrowed {
-    U8(Vec<u8>),
-    U16(Vec<u16>),
+/// The classes as bytes, if they all fit, as they nearly always do. The same pass finds that out:
+/// the OR of all classes has the highest bit of any, and is negative if any is.
+fn pack_i64(classes: &[i64]) -> Option<Vec<u8>> {
+    let mut all_bits = 0;
+    let bytes = Vec::from_iter(classes.iter().map(|&class| {
+        all_bits |= class;
+        class as u8
+    }));
+    u8::try_from(all_bits).is_ok().then_some(bytes)
 }
 
-impl Narrowed {
-    fn new<C: Copy + Default + Into<i64> + BitOr<Output = C>>(classes: &[C]) -> Result<Self> {
-        // One pass makes the bytes and finds out whether bytes were enough, as they nearly always
-        // are. The OR of all classes has the highest bit of any, and is negative if any is.
-        let mut all_bits = C::default();
-        let bytes = Vec::from_iter(classes.iter().map(|&class| {
-            all_bits = all_bits | class;
-            class.into() as u8
-        }));
-        if u8::try_from(all_bits.into()).is_ok() {
-            return Ok(Self::U8(bytes));
-        }
-        let wide = classes.iter().map(|&class| class.into()).map(|class: i64| {
-            let misfit = |_| invalid_value(format!("{class} in classes is not from 0 to 65535"));
-            u16::try_from(class).map_err(misfit)
-        });
-        wide.collect::<Result<_>>().map(Self::U16)
-    }
+/// The same for PyTorch's type of indices. The compiler would pack only four at a time, which takes
+/// a tenth as long as coding them. Saturating to `i16` keeps a misfit outside of 0..256.
+fn pack_i32(classes: &[i32]) -> Option<Vec<u8>> {
+    let mut all_bits = i16x8::ZERO;
+    let mut pack_row = |row: &[i32; 16]| {
+        let [low, high] = [0, 8]
+            .map(|start| i16x8::from_i32x8_saturate(i32x8::new(from_fn(|lane| row[start + lane]))));
+        all_bits |= low | high;
+        u8x16::narrow_i16x8(low, high).to_array()
+    };
+    let (rows, rest) = classes.as_chunks();
+    let mut packed = Vec::with_capacity(rows.len() + 1);
+    packed.extend(rows.iter().map(&mut pack_row));
+    packed.push(pack_row(&from_fn(|lane| rest.get(lane).copied().unwrap_or(0))));
+    let mut bytes = packed.into_flattened();
+    bytes.truncate(classes.len());
+    all_bits.to_array().iter().all(|&bits| u8::try_from(bits).is_ok()).then_some(bytes)
+}
+
+fn to_u16<C: Copy + Into<i64>>(classes: &[C]) -> Result<Vec<u16>> {
+    let convert = |class: i64| {
+        let misfit = |_| invalid_value(format!("{class} in classes is not from 0 to 65535"));
+        u16::try_from(class).map_err(misfit)
+    };
+    classes.iter().map(|&class| convert(class.into())).collect()
 }
 
 #[pyclass(frozen, module = "pipecoder._native")]

@@ -116,6 +116,20 @@ def test_classes_do_not_wrap(dtype):
             encode([0, 0], np.array([0, wrong], dtype), ADAPTIVE)
 
 
+@pytest.mark.parametrize("dtype", ["i4", "i8"])
+@pytest.mark.parametrize("high", [255, 256, 32768, 65535])
+def test_wide_classes_are_narrowed_right_in_every_place(dtype, high):
+    model = Model.laplace(np.where(np.arange(high + 1) == high, 900, 0.1))
+    for place in range(35):  # Two vectors and a rest.
+        values = 700 * (np.arange(35) == place)
+        classes = np.where(values, high, np.arange(35)).astype(dtype)
+        assert encode(values, classes, model) == encode(values, classes.astype("u2"), model)
+        for wrong in high + 65536, -high:
+            classes[place] = wrong
+            with pytest.raises(ValueError, match=f"{wrong} in classes"):
+                encode(values, classes, model)
+
+
 @pytest.mark.parametrize("shape", [(3, 2), (6,), (1, 2, 3), (2, 1)])
 def test_shapes_must_be_equal(shape):
     with pytest.raises(ValueError, match=r"values, \(2, 3\), and of classes"):
