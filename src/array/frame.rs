@@ -10,7 +10,7 @@ use super::bins::{BinReader, BinWriter, BitCounter, BitWriter, Sink};
 use super::block::{self, BLOCK, BlockModel, Workspace};
 use super::input::Input;
 use super::model::Model;
-use super::sequential::{self, SequentialDecoder};
+use super::sequential::{SequentialDecoder, SequentialEncoder};
 use super::value::{Classes, Value};
 use crate::simd::Kernel;
 use crate::{Error, ErrorKind, Result, varint};
@@ -74,29 +74,38 @@ impl Blocks {
         count
     }
 
-    fn parts<'a>(&'a mut self, model: &'a Model) -> (&'a mut Workspace, BlockModel<'a>) {
-        let model = match model.fixed() {
-            Some(model) => {
-                BlockModel { centres: model.centres(), shapes: &model.shapes, estimators: &mut [] }
-            }
-            None => self.learner.block_model(),
-        };
-        (&mut self.workspace, model)
-    }
-
-    fn end<V: Value>(&mut self, model: &Model, values: &[V], classes: Classes<'_>, layout: Layout) {
-        if model.is_adaptive() {
-            self.learner.learn(values, classes, &self.workspace.symbols, layout == Layout::Blocks);
+    /// Lets the adaptive model learn from the values that [`start`](Self::start) counted.
+    fn end<V: Value>(
+        &mut self,
+        kernel: Kernel,
+        model: &Model,
+        values: &[V],
+        classes: Classes<'_>,
+        layout: Layout,
+    ) {
+        if !model.is_adaptive() {
+            return;
         }
+        if layout == Layout::Sequential {
+            self.workspace.find_symbols(
+                kernel,
+                values,
+                classes,
+                self.learner.block_model().centres,
+            );
+        }
+        self.learner.learn(values, classes, &self.workspace.symbols, layout == Layout::Blocks);
     }
 }
 
 pub(super) struct FrameEncoder {
     pub writer: BinWriter,
     blocks: Blocks,
+    sequential: SequentialEncoder,
     /// The values in the open frame.
     pub len: usize,
-    directory: Vec<u8>,
+    /// A buffer for the header and the directory.
+    front: Vec<u8>,
     /// The second is a spare, for the second half of a partition.
     streams: [BitWriter; 2],
 }
@@ -106,8 +115,9 @@ impl FrameEncoder {
         Self {
             writer: BinWriter::new(kernel),
             blocks: Blocks::default(),
+            sequential: SequentialEncoder::default(),
             len: 0,
-            directory: Vec::new(),
+            front: Vec::new(),
             streams: Default::default(),
         }
     }
@@ -121,19 +131,19 @@ impl FrameEncoder {
                 self.blocks.start(kernel, input.slice(start..values.len()), values.len() - start);
             let (values, classes) =
                 (&values[start..start + count], input.classes.slice(start..start + count));
-            let (workspace, model) = self.blocks.parts(input.model);
-            workspace.converter.find_symbols(
-                kernel,
-                values,
-                classes,
-                model.centres,
-                &mut workspace.symbols,
-            );
+            let Blocks { workspace, learner } = &mut self.blocks;
             match layout {
-                Layout::Blocks => block::encode(&mut self.writer, workspace, count, model),
-                Layout::Sequential => sequential::encode(&mut self.writer, workspace, count, model),
+                Layout::Blocks => {
+                    let model = BlockModel::new(input.model, learner);
+                    workspace.find_symbols(kernel, values, classes, model.centres);
+                    block::encode(&mut self.writer, workspace, count, model);
+                }
+                Layout::Sequential => {
+                    let call = (values, classes, &workspace.shapes[..]);
+                    self.sequential.push(&mut self.writer, learner, input.model, call);
+                }
             }
-            self.blocks.end(input.model, values, classes, layout);
+            self.blocks.end(kernel, input.model, values, classes, layout);
             start += count;
         }
         self.len += values.len();
@@ -142,39 +152,43 @@ impl FrameEncoder {
     /// Appends the frame to `output`, and starts the next.
     pub fn finish(&mut self, layout: Layout, output: &mut Vec<u8>) {
         let mut streams = core::mem::take(&mut self.streams);
-        self.code_streams(layout, &mut streams, output);
-        output.extend_from_slice(streams[0].bytes());
+        let (front, raw) = self.code_streams(layout, &mut streams);
+        let parts = [front, raw, streams[0].bytes()];
+        output.reserve(parts.iter().map(|part| part.len()).sum());
+        parts.into_iter().for_each(|part| output.extend_from_slice(part));
         self.streams = streams;
+        self.clear();
     }
 
     /// Returns the bytes that [`finish`](Self::finish) would append, and starts the next frame.
     pub fn measure(&mut self) -> usize {
-        let mut front = Vec::new();
-        self.code_streams(Layout::Blocks, &mut <[BitCounter; 2]>::default(), &mut front)
-            + front.len()
-    }
-
-    /// Codes the bins into `streams`, appends all that stands before those to `output`, and returns
-    /// their length.
-    fn code_streams(
-        &mut self,
-        layout: Layout,
-        streams: &mut [impl Sink; 2],
-        output: &mut Vec<u8>,
-    ) -> usize {
-        streams[0].clear();
-        self.directory.clear();
-        self.writer.finish(&mut self.directory, streams);
-        let length = streams[0].align();
-        varint::push(output, 2 * self.len as u64 + u64::from(layout == Layout::Sequential));
-        varint::push(output, (self.directory.len() + length) as u64);
-        output.extend_from_slice(&self.directory);
+        let mut counters = <[BitCounter; 2]>::default();
+        let (front, raw) = self.code_streams(Layout::Blocks, &mut counters);
+        let length = front.len() + raw.len() + counters[0].align();
         self.clear();
         length
     }
 
+    /// Codes the bins into the first of `streams`, and returns what stands before that: the header with
+    /// the directory of partitions, and the raw partition.
+    fn code_streams(&mut self, layout: Layout, streams: &mut [impl Sink; 2]) -> (&[u8], &[u8]) {
+        self.sequential.close(&mut self.writer, &mut self.blocks.learner);
+        streams[0].clear();
+        self.front.clear();
+        let raw = self.writer.finish(&mut self.front, streams);
+        let directory_len = self.front.len();
+        varint::push(
+            &mut self.front,
+            2 * self.len as u64 + u64::from(layout == Layout::Sequential),
+        );
+        varint::push(&mut self.front, (directory_len + raw.len() + streams[0].align()) as u64);
+        self.front.rotate_left(directory_len);
+        (&self.front, raw)
+    }
+
     pub fn clear(&mut self) {
         self.writer.clear();
+        self.sequential.clear();
         self.blocks.learner.reset();
         self.len = 0;
     }
@@ -194,7 +208,7 @@ impl FrameDecoder {
         Self {
             reader: BinReader::new(kernel),
             blocks: Blocks::default(),
-            sequential: SequentialDecoder::new(),
+            sequential: SequentialDecoder::default(),
             layout: Layout::Blocks,
             left: 0,
         }
@@ -202,7 +216,7 @@ impl FrameDecoder {
 
     pub fn start(&mut self, input: &[u8], header: &Header) -> Result<()> {
         self.blocks.learner.reset();
-        self.sequential.reset();
+        self.sequential.start(header.values);
         (self.layout, self.left) = (header.layout, header.values);
         self.reader.start(&input[header.body.clone()], header.values)?;
         self.check_end()
@@ -216,19 +230,18 @@ impl FrameDecoder {
                 self.blocks.start(kernel, input.slice(start..values.len()), values.len() - start);
             let (values, classes) =
                 (&mut values[start..start + count], input.classes.slice(start..start + count));
-            let (reader, (workspace, model)) = (&mut self.reader, self.blocks.parts(input.model));
+            let (reader, Blocks { workspace, learner }) = (&mut self.reader, &mut self.blocks);
             match self.layout {
-                Layout::Blocks => block::decode(reader, workspace, values, classes, model)?,
-                Layout::Sequential => self.sequential.decode(
-                    reader,
-                    workspace,
-                    values,
-                    classes,
-                    model,
-                    input.model.fixed().map(|fixed| &fixed.steps),
-                )?,
+                Layout::Blocks => {
+                    let model = BlockModel::new(input.model, learner);
+                    block::decode(reader, workspace, values, classes, model)?;
+                }
+                Layout::Sequential => {
+                    let call = (&mut *values, classes, &workspace.shapes[..]);
+                    self.sequential.take(reader, learner, input.model, call)?;
+                }
             }
-            self.blocks.end(input.model, values, classes, self.layout);
+            self.blocks.end(kernel, input.model, values, classes, self.layout);
             start += count;
         }
         self.left -= values.len();

@@ -53,15 +53,16 @@ pub use value::{Class, Classes, Value};
 use crate::Result;
 use alloc::vec::Vec;
 
-/// The order of a segment's bins. Both give about the same size.
+/// How freely a decoder may cut a segment into calls.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Layout {
-    /// Node by node, for thousands of values at once. The decoder's calls have the encoder's lengths.
+    /// The fastest and smallest. The decoder asks for the same arrays as the encoder was given.
     #[default]
     Blocks,
-    /// In the values' order, which is several times slower. The decoder may ask for any number of
-    /// values at a time, whatever the encoder's calls were, as an autoregressive model must.
+    /// The decoder asks for any number of values at a time, in their order, whatever the encoder's calls
+    /// were. An autoregressive model needs that. It takes about three times as long, and up to about two
+    /// bytes more for each class that occurs.
     Sequential,
 }
 

@@ -38,15 +38,25 @@ pub(super) static BUCKET_STARTS: [u32; 129] = {
     starts
 };
 
-/// By bucket, the number of extra bits.
-static BUCKET_WIDTHS: [u8; 128] = {
-    let mut widths = [0; 128];
-    let mut bucket = 0;
-    while bucket < 128 {
-        widths[bucket] = extra_width(bit_length(BUCKET_STARTS[bucket])) as u8;
-        bucket += 1;
+/// By symbol, its number of extra bits.
+static WIDTHS: [u8; 256] = {
+    let (mut widths, mut symbol) = ([0; 256], 0);
+    while symbol < 256 {
+        widths[symbol] = extra_width(bit_length(BUCKET_STARTS[symbol / 2])) as u8;
+        symbol += 1;
     }
     widths
+};
+
+/// By symbol, its residual if the extra bits are zeros. A bucket starts at a multiple of its size, so
+/// adding the extra bits to the magnitude is an XOR, which the complement of a negative one keeps.
+static FIRST_RESIDUALS: [i32; 256] = {
+    let (mut residuals, mut symbol) = ([0; 256], 0);
+    while symbol < 256 {
+        residuals[symbol] = BUCKET_STARTS[symbol / 2] as i32 ^ -(symbol as i32 & 1);
+        symbol += 1;
+    }
+    residuals
 };
 
 /// By bit length: the number of extra bits, and what turns the bits above them into the bucket.
@@ -54,7 +64,7 @@ static OCTAVES: [(u8, u8); 32] = {
     let mut octaves = [(0, 0); 32];
     let mut bucket = 0;
     while bucket < 128 {
-        let (start, width) = (BUCKET_STARTS[bucket], BUCKET_WIDTHS[bucket]);
+        let (start, width) = (BUCKET_STARTS[bucket], WIDTHS[2 * bucket]);
         octaves[bit_length(start) as usize] = (width, (bucket as u32 - (start >> width)) as u8);
         bucket += 1;
     }
@@ -80,12 +90,12 @@ pub(super) fn from_residual(residual: i32) -> (u8, Extra) {
 /// The number of extra bits that follow `symbol`.
 #[inline(always)]
 pub(super) fn width(symbol: u8) -> u32 {
-    BUCKET_WIDTHS[usize::from(symbol / 2)].into()
+    WIDTHS[usize::from(symbol)].into()
 }
 
 #[inline(always)]
 pub(super) fn to_residual(symbol: u8, extra_bits: u32) -> i32 {
-    (BUCKET_STARTS[usize::from(symbol / 2)] + extra_bits) as i32 ^ -i32::from(symbol & 1)
+    FIRST_RESIDUALS[usize::from(symbol)] ^ extra_bits as i32
 }
 
 /// [`from_residual`] within [`DIRECT`], in bytes, so that it vectorises.

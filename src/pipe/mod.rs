@@ -35,7 +35,7 @@ pub use crate::mux::{Mux, MuxKind, MuxOptions};
 pub use crate::simd::Kernel;
 pub use decoder::{ContextWord, Decoder};
 pub use encoder::Encoder;
-pub(crate) use preset::wide_codes;
+pub(crate) use preset::wide_code;
 pub use preset::{Preset, PresetBuilder};
 
 crate::engine::engine!(Preset, preset);

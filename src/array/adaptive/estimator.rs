@@ -16,20 +16,26 @@ const UNSEEN: u32 = UNIT / 4;
 /// heavy, or once both together are.
 const MOST_RARER: u32 = 64 * UNIT;
 const MOST_WEIGHT: u32 = UNIT << 15;
-/// Batches start at one row and double up to these lengths. Raw bins have the least to gain.
-const LONGEST_CODED: u16 = 1024;
-const LONGEST_RAW: u16 = 4096;
+/// Batches start at one row, and double up to this length.
+const LONGEST_BATCH: u16 = 2048;
+
+/// The longest batch for a shape that has `count` values in a block: a 32nd of them, in whole rows.
+///
+/// The few large values of a sparse array hold most of its bits and come in bursts, so short batches
+/// gain several percent there, at little cost. The long lists of a dense array get long batches.
+#[inline(always)]
+pub fn batch_limit(count: usize) -> usize {
+    (count / 32).next_multiple_of(ROW).max(ROW)
+}
 
 #[derive(Clone, Copy, Default)]
 pub struct Estimator {
     zeros: u32,
     ones: u32,
-    pub route: Route,
+    route: Route,
     /// Bins stay raw, which is fastest, while the rarer value has this many 64ths of the weight.
     raw_share: u8,
     batch_len: u16,
-    /// The bins of the open batch, when they come one by one.
-    pending: u16,
 }
 
 impl Estimator {
@@ -55,37 +61,37 @@ impl Estimator {
     }
 
     #[inline(always)]
-    fn end_batch(&mut self, bins: usize) {
+    fn end_batch(&mut self, is_full: bool) {
         self.choose_route();
         let halvings = |weight: u32, most: u32| u32::BITS - (weight / most).leading_zeros();
         let shift = halvings(self.zeros.min(self.ones), MOST_RARER)
             .max(halvings(self.zeros + self.ones, MOST_WEIGHT));
         (self.zeros, self.ones) = (self.zeros >> shift, self.ones >> shift);
-        let longest = if self.route == Route::RAW { LONGEST_RAW } else { LONGEST_CODED };
-        self.batch_len =
-            (self.batch_len << u16::from(bins == usize::from(self.batch_len))).min(longest);
+        self.batch_len = (self.batch_len << u16::from(is_full)).min(LONGEST_BATCH);
     }
 
-    /// Takes in a bin of the sequential layout.
+    /// Raw bins have the least to gain from adapting, so their batches are twice as long.
     #[inline(always)]
-    pub fn add(&mut self, bin: bool) {
-        self.count(1, bin.into());
-        self.pending += 1;
-        if self.pending == self.batch_len {
-            self.pending = 0;
-            self.end_batch(self.batch_len.into());
-        }
+    fn full_len(&self, limit: usize) -> usize {
+        limit.min(self.batch_len.into()) << usize::from(self.route == Route::RAW)
     }
 
-    /// [`BinWriter::push_masks`], batch by batch. The list's end also ends a batch.
+    /// [`BinWriter::push_masks`], batch by batch, with `limit` from [`batch_limit`]. The list's end also ends one.
     #[inline(always)]
-    pub fn push_masks(&mut self, writer: &mut BinWriter, mut masks: &[u64], mut count: usize) {
+    pub fn push_masks(
+        &mut self,
+        writer: &mut BinWriter,
+        mut masks: &[u64],
+        mut count: usize,
+        limit: usize,
+    ) {
         while count > 0 {
-            let bins = count.min(self.batch_len.into());
+            let full_len = self.full_len(limit);
+            let bins = count.min(full_len);
             let batch = masks.split_off(..bins.div_ceil(ROW)).expect("the masks hold the bins");
             writer.push_masks(self.route, batch, bins);
             self.count(bins, batch.iter().map(|mask| mask.count_ones() as usize).sum());
-            self.end_batch(bins);
+            self.end_batch(bins == full_len);
             count -= bins;
         }
     }
@@ -97,14 +103,16 @@ impl Estimator {
         reader: &mut BinReader,
         mut masks: &mut [u64],
         mut count: usize,
+        limit: usize,
     ) -> Result<usize> {
         let mut all_ones = 0;
         while count > 0 {
-            let bins = count.min(self.batch_len.into());
+            let full_len = self.full_len(limit);
+            let bins = count.min(full_len);
             let batch = masks.split_off_mut(..bins.div_ceil(ROW)).expect("the masks hold the bins");
             let ones = reader.take_masks(self.route, batch, bins)?;
             self.count(bins, ones);
-            self.end_batch(bins);
+            self.end_batch(bins == full_len);
             (all_ones, count) = (all_ones + ones, count - bins);
         }
         Ok(all_ones)

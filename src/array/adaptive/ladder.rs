@@ -17,7 +17,7 @@ const ONE: u32 = 1 << 16;
 /// everywhere, so the rungs are geometric at first. From the last one on they are [`STEP`] apart.
 const RUNGS: [u32; 12] =
     [0, 64, 400, 1_500, 4_000, 9_000, 18_000, 32_000, 50_000, 72_000, 100_000, 2 * ONE];
-const STEP: u32 = 40_000;
+const STEP: u32 = ONE;
 const _: () = assert!(RUNGS.len() + (octaves::COUNT as u32 * ONE / STEP) as usize <= MAX_SHAPES);
 /// The spread that shape 0, for young classes, starts with.
 const YOUNG_SPREAD: u32 = 3 * ONE / 2;
@@ -73,14 +73,14 @@ impl Estimators {
 
 /// Makes `shape` and `estimators` those of rung `index`. The routes in `shape` are not used.
 pub(super) fn set_up(index: usize, shape: &mut Shape, estimators: &mut Estimators) {
-    // A bin that stays raw at 25 64ths wastes 0.035 bits, which only values of several bits can afford.
+    // A bin that stays raw at 24 64ths wastes 0.046 bits, which only values of several bits can afford.
     let spread = typical_spread(index);
     let raw_share = if spread < ONE {
         29
     } else if spread < 5 * ONE / 2 {
-        27
+        26
     } else {
-        25
+        24
     };
     *estimators = Estimators([[Estimator::new(PLANE_WEIGHT, PLANE_WEIGHT, raw_share); _]; _]);
     shape.nodes.clear();

@@ -9,7 +9,7 @@
 mod estimator;
 mod ladder;
 
-pub(super) use estimator::Estimator;
+pub(super) use estimator::batch_limit;
 pub(super) use ladder::Estimators;
 
 use super::block::{BLOCK, BlockModel};
@@ -21,11 +21,11 @@ use alloc::vec::Vec;
 
 const YOUNG: u8 = 0;
 /// The samples that make a class grown up.
-const GROWN_UP: u32 = 12;
-/// All of a frame's first values are sampled, and after that one row in 19. An odd number does not
-/// fall into step with tiles.
-const FULLY_SAMPLED: usize = 1 << 13;
-const SAMPLING_PERIOD: usize = 19 * ROW;
+const GROWN_UP: u32 = 6;
+/// All of a frame's first values are sampled, and after that one in 37. A prime does not fall
+/// into step with tiles.
+const FULLY_SAMPLED: usize = 2048;
+const SAMPLING_PERIOD: usize = 37;
 /// The values of a block that the centre is judged by.
 const CENTRE_SAMPLES: usize = 31;
 
@@ -49,7 +49,7 @@ pub(super) struct Learner {
     /// By class, with at least 256 entries once in use.
     shape_of_class: Vec<u8>,
     samples: Vec<Samples>,
-    /// The classes sampled in this block, and those sampled since the reset.
+    /// The classes sampled in this block, and those that have any samples.
     sampled: Vec<u16>,
     known: Vec<u16>,
     shapes: Vec<Shape>,
@@ -69,17 +69,21 @@ pub(super) struct Learner {
 impl Learner {
     /// Forgets everything, in a time that does not depend on how high the classes were.
     pub fn reset(&mut self) {
-        for class in self.known.drain(..).chain(self.sampled.drain(..)).map(usize::from) {
-            (self.shape_of_class[class], self.samples[class]) = (YOUNG, Samples::default());
-        }
+        self.forget_classes();
         self.centre_samples.clear();
         (self.live_shapes, self.centre) = (0, 0);
         (self.block_start, self.block_len, self.young_in_block) = (0, 0, 0);
     }
 
-    /// A block is at most a quarter of what came before it, so early guesses are soon corrected.
+    fn forget_classes(&mut self) {
+        for class in self.known.drain(..).chain(self.sampled.drain(..)).map(usize::from) {
+            (self.shape_of_class[class], self.samples[class]) = (YOUNG, Samples::default());
+        }
+    }
+
+    /// A block is at most half of what came before it, so early guesses are soon corrected.
     fn block_limit(&self) -> usize {
-        (self.block_start / 4).clamp(ROW, BLOCK)
+        (self.block_start / 2).clamp(ROW, BLOCK)
     }
 
     /// It grows too, so that thousands of classes do not cut a frame into crumbs.
@@ -181,45 +185,38 @@ impl Learner {
     }
 
     fn sample<C: Copy>(&mut self, symbols: &[u8], classes: &[C], number: impl Fn(C) -> usize) {
-        let mut add = |symbol: u8, class: C| {
-            let samples = &mut self.samples[number(class)].0;
-            if *samples & 1 == 0 {
-                *samples |= 1;
-                self.sampled.push(number(class) as u16);
+        let (all_samples, classes) = (&mut self.samples[..], &classes[..symbols.len()]);
+        let mut add = |place: usize| {
+            let (class, leaf) =
+                (number(classes[place]), octaves::OF_SYMBOL[usize::from(symbols[place])]);
+            let samples = all_samples[class].0;
+            all_samples[class].0 = (samples | 1) + Samples::new(1, leaf.into()).0;
+            if samples & 1 == 0 {
+                self.sampled.push(class as u16);
             }
-            *samples += Samples::new(1, octaves::OF_SYMBOL[usize::from(symbol)].into()).0;
         };
-        let (offset, mut start) = (self.block_start + self.block_len, 0);
-        let mut young = self.young_places.iter().map(|&place| place as usize).peekable();
-        while start < symbols.len() {
-            let phase = (offset + start) % SAMPLING_PERIOD;
-            let (is_sampled, len) = match offset + start {
-                position @ ..FULLY_SAMPLED => (true, FULLY_SAMPLED - position),
-                _ if phase < ROW => (true, ROW - phase),
-                _ => (false, SAMPLING_PERIOD - phase),
-            };
-            let end = symbols.len().min(start + len);
-            if is_sampled {
-                symbols[start..end]
-                    .iter()
-                    .zip(&classes[start..end])
-                    .for_each(|(&symbol, &class)| add(symbol, class));
-            }
-            // Young values are always sampled, or a rare class might never grow up.
-            while let Some(place) = young.next_if(|&place| place < end) {
-                if !is_sampled {
-                    add(symbols[place], classes[place]);
-                }
-            }
-            start = end;
-        }
+        let offset = self.block_start + self.block_len;
+        let sparse_start = FULLY_SAMPLED.saturating_sub(offset).min(symbols.len());
+        let first_sparse = (offset + sparse_start).next_multiple_of(SAMPLING_PERIOD) - offset;
+        (0..sparse_start).for_each(&mut add);
+        (first_sparse..symbols.len()).step_by(SAMPLING_PERIOD).for_each(&mut add);
+        // Young values are always sampled, or a rare class might never grow up.
+        let is_left_out = |&place: &usize| {
+            place >= sparse_start && !(offset + place).is_multiple_of(SAMPLING_PERIOD)
+        };
+        self.young_places.iter().map(|&place| place as usize).filter(is_left_out).for_each(add);
     }
 
     fn end_block(&mut self) {
         while let Some(class) = self.sampled.pop() {
             self.move_class(class);
         }
+        let old_centre = self.centre;
         self.move_centre();
+        // What is known of the classes was counted from the old centre.
+        if self.centre != old_centre {
+            self.forget_classes();
+        }
         (self.block_start, self.block_len, self.young_in_block) =
             (self.block_start + self.block_len, 0, 0);
     }
@@ -237,7 +234,7 @@ impl Learner {
             self.shape_of_class[usize::from(class)] = shape as u8;
         }
         // The past fades, and more slowly where there are few values other than 0 to go by.
-        while sum >= 1 << 10 || count >= 1 << 14 {
+        while sum >= 1 << 8 || count >= 1 << 14 {
             (count, sum) = (count.div_ceil(2), sum / 2);
         }
         self.samples[usize::from(class)] = Samples::new(count, sum);

@@ -1,6 +1,6 @@
 //! The array format's coders, and the choice among them.
 
-use crate::pipe::wide_codes;
+use crate::pipe::wide_code;
 use crate::v2v::Code;
 use alloc::sync::Arc;
 
@@ -12,11 +12,11 @@ const RUNS: [u32; 13] = [64, 90, 128, 181, 256, 362, 512, 1024, 2048, 4096, 8192
 pub const CODERS: usize = 1 + TABLE_CODERS + RUNS.len();
 
 /// Coder k + 1 takes over from coder k where the LPS probability falls below entry k, in units of
-/// 2^-20. Their rates cross there.
-const HANDOVERS: [u32; CODERS - 1] = [
+/// 2^-20. Their rates cross there. The zeros fill the last vector.
+const HANDOVERS: [i32; 32] = [
     479_000, 401_400, 323_600, 270_300, 213_000, 159_700, 118_800, 82_900, 61_400, 51_200, 43_000,
     32_800, 25_600, 19_500, 13_600, 9_500, 6_740, 4_760, 3_370, 2_380, 1_690, 990, 493, 247, 123,
-    62, 31,
+    62, 31, 0, 0, 0, 0, 0,
 ];
 
 /// How a coder turns bins into bits.
@@ -39,11 +39,47 @@ impl Kind {
     }
 }
 
-/// One direction's tables, by the index in [`Kind::Table`]. With `std` they are built only once.
-pub(super) type Tables<T> = Arc<[T]>;
+/// What one direction needs to know of a table coder's code.
+pub(super) trait Table: Sized + 'static {
+    fn new(code: &Code) -> Self;
 
-pub(super) fn build_tables<T>(table: impl Fn(&Code) -> T) -> Tables<T> {
-    wide_codes().skip(1).take(TABLE_CODERS).map(|code| table(&code)).collect()
+    #[cfg(feature = "std")]
+    fn cache() -> &'static Cache<Self>;
+}
+
+/// The tables that the process has built so far.
+#[cfg(feature = "std")]
+pub(super) type Cache<T> = [std::sync::OnceLock<Arc<T>>; TABLE_CODERS];
+
+/// One direction's tables, by the index in [`Kind::Table`]. Each is built when it is first used, which
+/// takes some microseconds, and with `std` only once in a process.
+pub(super) struct Tables<T>([Option<Arc<T>>; TABLE_CODERS]);
+
+impl<T> Default for Tables<T> {
+    fn default() -> Self {
+        Self([const { None }; _])
+    }
+}
+
+impl<T: Table> Tables<T> {
+    #[inline(always)]
+    pub fn get(&mut self, index: usize) -> &T {
+        self.0[index].get_or_insert_with(|| Self::fetch(index))
+    }
+
+    #[cold]
+    fn fetch(index: usize) -> Arc<T> {
+        let build = || Arc::new(T::new(&wide_code(index + 1)));
+        #[cfg(feature = "std")]
+        {
+            // Building comes first, so that a thread which is lost in a `fork` leaves nobody waiting.
+            let cached = &T::cache()[index];
+            let table = cached.get().cloned().unwrap_or_else(build);
+            cached.get_or_init(|| table).clone()
+        }
+        #[cfg(not(feature = "std"))]
+        build()
+    }
 }
 
 /// Where a kind of bin goes: its coder, and its most probable value (MPS) in the top bit. The coder
@@ -60,10 +96,14 @@ impl Route {
         Self(coder as u8 | u8::from(mps && coder != 0) << 7)
     }
 
-    /// The route for bins whose values have these weights, each below 2^40.
+    /// The route for bins whose values have these weights, each below 2^40 and not both 0.
+    #[inline(always)]
     pub fn for_weights(zeros: u64, ones: u64) -> Self {
-        let (lps, total) = (zeros.min(ones) << 20, zeros + ones);
-        Self::new(HANDOVERS.partition_point(|&limit| lps < u64::from(limit) * total), ones > zeros)
+        // The quotient is below a handover just if the exact ratio is. Counting takes a few vector
+        // comparisons, where a search would be a chain of five.
+        let lps = ((zeros.min(ones) << 20) / (zeros + ones)) as i32;
+        let coder: i32 = HANDOVERS.iter().map(|&handover| i32::from(lps < handover)).sum();
+        Self::new(coder as usize, ones > zeros)
     }
 
     /// Below 32, which spares a table of that size its bounds check.

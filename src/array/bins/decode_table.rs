@@ -1,6 +1,6 @@
-//! Turns a table coder's code words into bins, several words a look-up.
+//! Turns a table coder's codewords into bins, several words a look-up.
 
-use super::coders::{Tables, build_tables};
+use super::coders::Table;
 use super::encode_table::MAX_WORD_BITS;
 use crate::bits::{Packer, peek, store};
 use crate::v2v::Code;
@@ -41,15 +41,11 @@ pub(super) struct DecodeTable {
     pub look_ups_per_store: usize,
 }
 
-impl DecodeTable {
-    pub fn all() -> Tables<Self> {
-        #[cfg(feature = "std")]
-        {
-            static TABLES: std::sync::OnceLock<Tables<DecodeTable>> = std::sync::OnceLock::new();
-            TABLES.get_or_init(|| build_tables(Self::new)).clone()
-        }
-        #[cfg(not(feature = "std"))]
-        build_tables(Self::new)
+impl Table for DecodeTable {
+    #[cfg(feature = "std")]
+    fn cache() -> &'static super::coders::Cache<Self> {
+        static CACHE: super::coders::Cache<DecodeTable> = [const { std::sync::OnceLock::new() }; _];
+        &CACHE
     }
 
     fn new(code: &Code) -> Self {
@@ -96,7 +92,9 @@ impl DecodeTable {
         }
         table
     }
+}
 
+impl DecodeTable {
     /// The first word of `bits`.
     #[inline(always)]
     pub fn first(&self, bits: u64) -> Words {

@@ -1,6 +1,6 @@
-//! Turns a table coder's bins into code words, eight bins a step.
+//! Turns a table coder's bins into codewords, eight bins a step.
 
-use super::coders::{Tables, build_tables};
+use super::coders::Table;
 use super::sink::Put;
 use crate::bits::peek;
 use crate::v2v::{Branch, Code};
@@ -9,84 +9,75 @@ use core::ops::Range;
 
 /// No word of these codes is longer, so no bin adds more bits.
 pub(super) const MAX_WORD_BITS: usize = 8;
+/// The distance between two nodes' rows of 256 steps. A sparse coder mostly needs each row's first
+/// entry, and with a power of two those would all compete for the same sets of the cache.
+const ROW_STRIDE: usize = 256 + 8;
+/// The count of a step whose bits do not fit in it. It makes any sum of counts too large for a store.
+const TOO_LONG: u16 = 64;
 
-/// What some bins do, by their bits and then by the inner node of the source tree that they start
-/// at: the next node, and the code words that they finish.
-#[derive(Default)]
-struct Steps {
-    next_nodes: Vec<u8>,
-    bit_counts: Vec<u8>,
-    bits: Vec<u64>,
+/// What some bins do from an inner node of the source tree: the codewords that they finish, and the
+/// node that they reach. A node is named by the start of its row, so 0 is the root.
+#[derive(Clone, Copy, Default)]
+#[repr(C, align(8))]
+struct Step {
+    bits: u32,
+    bit_count: u16,
+    node: u16,
 }
 
-impl Steps {
-    fn push(&mut self, next_node: u8, bits: u64, bit_count: u8) {
-        debug_assert!(bit_count <= 56);
-        self.next_nodes.push(next_node);
-        self.bits.push(bits);
-        self.bit_counts.push(bit_count);
-    }
-
-    /// The steps over twice as many bins.
-    fn doubled(&self, nodes: usize) -> Self {
-        let mut steps = Self::default();
-        for later_bins in 0..self.bits.len() / nodes {
-            for (first, (&node, &count)) in self.next_nodes.iter().zip(&self.bit_counts).enumerate()
-            {
-                let second = later_bins * nodes + usize::from(node);
-                let bits = self.bits[first] | self.bits[second] << count;
-                steps.push(self.next_nodes[second], bits, count + self.bit_counts[second]);
+impl Step {
+    fn then(self, next: Self) -> Self {
+        match self.bit_count + next.bit_count {
+            bit_count @ ..=32 => {
+                let bits = self.bits | next.bits.unbounded_shl(self.bit_count.into());
+                Self { bits, bit_count, node: next.node }
             }
+            _ => Self { bits: 0, bit_count: TOO_LONG, node: next.node },
         }
-        steps
     }
 }
 
 pub(super) struct EncodeTable {
-    nodes: usize,
-    one_bin: Steps,
-    eight_bins: Steps,
+    /// By the node's number and the bin.
+    one_bin: Vec<[Step; 2]>,
+    /// By the node plus the bins.
+    eight_bins: Vec<Step>,
 }
 
-impl EncodeTable {
-    pub fn all() -> Tables<Self> {
-        #[cfg(feature = "std")]
-        {
-            static TABLES: std::sync::OnceLock<Tables<EncodeTable>> = std::sync::OnceLock::new();
-            TABLES.get_or_init(|| build_tables(Self::new)).clone()
-        }
-        #[cfg(not(feature = "std"))]
-        build_tables(Self::new)
+impl Table for EncodeTable {
+    #[cfg(feature = "std")]
+    fn cache() -> &'static super::coders::Cache<Self> {
+        static CACHE: super::coders::Cache<EncodeTable> = [const { std::sync::OnceLock::new() }; _];
+        &CACHE
     }
 
     fn new(code: &Code) -> Self {
-        let tree = code.source_tree();
-        let (nodes, mut one_bin) = (tree.len(), Steps::default());
-        for branch in (0..2).flat_map(|bin| tree.iter().map(move |branches| branches[bin])) {
-            match branch {
-                Branch::Node(next) => one_bin.push(next as u8, 0, 0),
-                Branch::Word(word) => {
-                    let digits = code.words()[usize::from(word)].code();
-                    let bits = digits.iter().rev().fold(0, |all, &bit| all << 1 | u64::from(bit));
-                    one_bin.push(0, bits, digits.len() as u8);
+        let step = |branch| match branch {
+            Branch::Node(next) => Step { node: next * ROW_STRIDE as u16, ..Step::default() },
+            Branch::Word(word) => {
+                let digits = code.words()[usize::from(word)].code();
+                let bits = digits.iter().rev().fold(0, |all, &bit| all << 1 | u32::from(bit));
+                Step { bits, bit_count: digits.len() as u16, node: 0 }
+            }
+        };
+        let one_bin = Vec::from_iter(code.source_tree().iter().map(|branches| branches.map(step)));
+        let mut eight_bins = alloc::vec![Step::default(); one_bin.len() * ROW_STRIDE];
+        for (number, row) in eight_bins.chunks_mut(ROW_STRIDE).enumerate() {
+            // The steps over no bins, then over one, and so on. The latest bin is the index's top bit.
+            row[0].node = (number * ROW_STRIDE) as u16;
+            for known in (0..8).map(|bins| 1 << bins) {
+                for index in 0..known {
+                    let step = row[index];
+                    let [zero, one] = one_bin[usize::from(step.node) / ROW_STRIDE];
+                    (row[index], row[known + index]) = (step.then(zero), step.then(one));
                 }
             }
         }
-        Self { nodes, eight_bins: one_bin.doubled(nodes).doubled(nodes).doubled(nodes), one_bin }
+        Self { one_bin, eight_bins }
     }
+}
 
-    /// The part of the table that a hot loop needs, so that it stays in registers.
-    #[inline(always)]
-    pub fn strides(&self) -> Strides<'_> {
-        let Steps { next_nodes, bit_counts, bits } = &self.eight_bins;
-        Strides {
-            nodes: self.nodes,
-            next_nodes: &next_nodes[..bits.len()],
-            bit_counts: &bit_counts[..bits.len()],
-            bits,
-        }
-    }
-
+impl EncodeTable {
     /// Steps from `node` over the bins in `range`, and returns the node reached.
     #[inline(always)]
     pub fn encode(
@@ -113,18 +104,34 @@ impl EncodeTable {
     /// Steps from `node` over one bin, and returns the next node. It is 0 if a word has ended.
     #[inline(always)]
     pub fn step(&self, bin: u8, node: usize, room: &mut impl Put) -> usize {
-        let index = usize::from(bin) * self.nodes + node;
-        room.put(self.one_bin.bits[index], self.one_bin.bit_counts[index].into());
-        self.one_bin.next_nodes[index].into()
+        let step = self.one_bin[node / ROW_STRIDE][usize::from(bin & 1)];
+        room.put(step.bits.into(), step.bit_count.into());
+        step.node.into()
+    }
+
+    #[inline(always)]
+    pub fn strides(&self) -> Strides<'_> {
+        Strides { steps: &self.eight_bins, table: self }
+    }
+
+    /// The words that `byte` finishes from `node`: their bits, the number of those, and the next node.
+    #[cold]
+    fn long_step(&self, byte: u8, mut node: usize) -> (u64, u32, usize) {
+        let (mut bits, mut count) = (0, 0);
+        for place in 0..8 {
+            let step = self.one_bin[node / ROW_STRIDE][usize::from(byte >> place & 1)];
+            (bits, node) = (bits | u64::from(step.bits) << count, step.node.into());
+            count += u32::from(step.bit_count);
+        }
+        (bits, count, node)
     }
 }
 
+/// The part of a table that a hot loop needs, by value, so that it stays in registers.
 #[derive(Clone, Copy)]
 pub(super) struct Strides<'a> {
-    nodes: usize,
-    next_nodes: &'a [u8],
-    bit_counts: &'a [u8],
-    bits: &'a [u64],
+    steps: &'a [Step],
+    table: &'a EncodeTable,
 }
 
 impl Strides<'_> {
@@ -136,21 +143,48 @@ impl Strides<'_> {
         node: &mut usize,
         room: &mut impl Put,
     ) {
-        let (first_node, mut bits, mut count) = (*node, 0, 0u8);
+        let (first_node, mut bits, mut count) = (*node, 0, 0u16);
         for &byte in bins {
-            let index = usize::from(byte) * self.nodes + *node;
-            bits |= self.bits[index].wrapping_shl(count.into());
-            (count, *node) = (count + self.bit_counts[index], self.next_nodes[index].into());
+            let step = &self.steps[*node + usize::from(byte)];
+            bits |= u64::from(step.bits).wrapping_shl(count.into());
+            (count, *node) = (count + step.bit_count, step.node.into());
         }
         if count <= 56 {
             return room.put(bits, count.into());
         }
         // Hiding the bytes keeps the compiler from holding the first try's entries in registers.
         *node = first_node;
-        for &byte in bins {
-            let index = usize::from(core::hint::black_box(byte)) * self.nodes + *node;
-            room.put(self.bits[index], self.bit_counts[index].into());
-            *node = self.next_nodes[index].into();
+        for &byte in core::hint::black_box(bins) {
+            let step = self.steps[*node + usize::from(byte)];
+            let (bits, count, next) = match step.bit_count {
+                TOO_LONG => self.table.long_step(byte, *node),
+                count => (step.bits.into(), count.into(), step.node.into()),
+            };
+            room.put(bits, count);
+            *node = next;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::coders::{TABLE_CODERS, Tables};
+    use super::*;
+
+    #[test]
+    fn eight_bins_fit_in_a_store_and_do_what_single_bins_do() {
+        let mut tables = Tables::<EncodeTable>::default();
+        for index in 0..TABLE_CODERS {
+            let table = tables.get(index);
+            for node in (0..table.eight_bins.len()).step_by(ROW_STRIDE) {
+                for (byte, step) in (0..=255).zip(&table.eight_bins[node..]) {
+                    let (bits, count, next) = table.long_step(byte, node);
+                    assert!(count <= 56 && next == usize::from(step.node));
+                    let expected =
+                        if count > 32 { (0, TOO_LONG) } else { (bits as u32, count as u16) };
+                    assert_eq!((step.bits, step.bit_count), expected);
+                }
+            }
         }
     }
 }

@@ -11,8 +11,8 @@ use crate::{Error, ErrorKind, Result, varint};
 use alloc::vec::Vec;
 use core::ops::Range;
 
-const MISMATCH: &str = "an array's bytes do not fit its model and classes";
-const CORRUPT: Error = Error::new(ErrorKind::Corrupt, MISMATCH);
+pub const MISMATCH: Error =
+    Error::new(ErrorKind::Corrupt, "an array's bytes do not fit its model and classes");
 
 /// What a coder has decoded and not yet handed out.
 #[derive(Default)]
@@ -52,7 +52,7 @@ impl BinReader {
     pub fn new(kernel: Kernel) -> Self {
         Self {
             kernel,
-            tables: DecodeTable::all(),
+            tables: Tables::default(),
             body: Vec::new(),
             common: 0..0,
             queues: Default::default(),
@@ -63,7 +63,7 @@ impl BinReader {
     /// Starts on the body of a frame of `value_count` values, and decodes its partitions.
     pub fn start(&mut self, body: &[u8], value_count: usize) -> Result<()> {
         let mut rest = body.iter();
-        let mut number = || varint::read(|| rest.next().copied().ok_or(CORRUPT));
+        let mut number = || varint::read(|| rest.next().copied().ok_or(MISMATCH));
         let (partitioned, mut lengths) = (number()?, [[0; 2]; CODERS]);
         let is_partitioned = |coder: usize| partitioned >> coder & 1 == 1;
         for coder in (0..CODERS).filter(|&coder| is_partitioned(coder)) {
@@ -73,7 +73,7 @@ impl BinReader {
         if partitioned >> CODERS != 0
             || lengths.as_flattened().iter().sum::<u64>() > rest.len() as u64
         {
-            return Err(CORRUPT);
+            return Err(MISMATCH);
         }
         let (raw, streams) = rest.as_slice().split_at(lengths[0][0] as usize);
         self.body.clear();
@@ -103,13 +103,13 @@ impl BinReader {
                         (lengths.map(&mut next_stream), [&mut queue.bytes, &mut self.second_half]);
                     let count = halves::decode(
                         self.kernel,
-                        &self.tables[table],
+                        self.tables.get(table),
                         &self.body,
                         streams,
                         buffers,
                         spare_bins,
                     );
-                    queue.end.position = count.ok_or(CORRUPT)?;
+                    queue.end.position = count.ok_or(MISMATCH)?;
                     spare_bins -= queue.end.position;
                 }
                 Kind::Run(_) => queue.partition = Some(next_stream(lengths[0])),
@@ -136,7 +136,7 @@ impl BinReader {
         if is_padding(&self.common) && self.queues.iter().enumerate().all(is_used_up) {
             Ok(())
         } else {
-            Err(CORRUPT)
+            Err(MISMATCH)
         }
     }
 
@@ -169,25 +169,6 @@ impl BinReader {
         self.take(0, count)
     }
 
-    /// Takes the next bin of `coder` and up to 55 that need no more bits, and returns them below a 1.
-    pub fn take_some(&mut self, coder: usize) -> Result<u64> {
-        if let Kind::Run(run) = Kind::of(coder) {
-            let queue = &mut self.queues[coder];
-            if queue.run_bins == 0 {
-                let bits = queue.partition.as_mut().unwrap_or(&mut self.common);
-                (queue.run_bins, queue.ends_in_lps) =
-                    read_run(RunCode::new(run), &self.body, bits)?;
-            }
-            let count = queue.run_bins.min(56);
-            queue.run_bins -= count;
-            return Ok((2 | u64::from(queue.run_bins == 0 && queue.ends_in_lps)) << (count - 1));
-        }
-        self.refill(coder, 1)?;
-        let count = self.queues[coder].len().min(56);
-        let (bytes, start) = self.take(coder, count)?;
-        Ok(peek(bytes, start) & low_bits(count as u32) | 1 << count)
-    }
-
     #[inline(always)]
     fn take(&mut self, coder: usize, count: usize) -> Result<(&[u8], usize)> {
         self.refill(coder, count)?;
@@ -204,12 +185,15 @@ impl BinReader {
             return Ok(());
         }
         if queue.partition.is_some() {
-            return Err(CORRUPT);
+            return Err(MISMATCH);
         }
         make_room(&mut queue.bytes, queue.taken + count + STORE_BINS);
         let (wanted, mut end, mut position) = (queue.taken + count, queue.end, self.common.start);
-        let table =
-            if let Kind::Table(table) = Kind::of(coder) { Some(&self.tables[table]) } else { None };
+        let table = if let Kind::Table(table) = Kind::of(coder) {
+            Some(self.tables.get(table))
+        } else {
+            None
+        };
         while end.position < wanted && position <= self.common.end {
             let (bits, missing) = (peek(&self.body, position), wanted - end.position);
             if let Some(table) = table {
@@ -228,7 +212,7 @@ impl BinReader {
             }
         }
         (queue.end, self.common.start) = (end, position);
-        if position > self.common.end { Err(CORRUPT) } else { Ok(()) }
+        if position > self.common.end { Err(MISMATCH) } else { Ok(()) }
     }
 
     /// Flips the bits of `masks` at the LPS among a run-length coder's next `count` bins.
@@ -265,7 +249,7 @@ fn read_run(code: RunCode, body: &[u8], bits: &mut Range<usize>) -> Result<(usiz
     let (mps, has_lps, length) = code.parse(peek(body, bits.start));
     bits.start += length as usize;
     if bits.start > bits.end {
-        Err(CORRUPT)
+        Err(MISMATCH)
     } else {
         Ok((mps as usize + usize::from(has_lps), has_lps))
     }

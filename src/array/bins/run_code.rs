@@ -6,7 +6,7 @@
 
 use crate::bits::low_bits;
 
-/// The most bits in a code word.
+/// The most bits in a codeword.
 pub(super) const MAX_WORD_BITS: usize = 16;
 
 #[derive(Clone, Copy)]
@@ -31,7 +31,7 @@ impl RunCode {
         self.run - (1 << self.width)
     }
 
-    /// The code word, and its length, for `mps` < `run` MPS and an LPS.
+    /// The codeword, and its length, for `mps` < `run` MPS and an LPS.
     #[inline(always)]
     pub fn word(self, mps: u32) -> (u64, u32) {
         let last_bit = mps >> self.width;

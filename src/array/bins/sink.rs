@@ -1,4 +1,4 @@
-//! Where code words go: into bytes, or only into a count.
+//! Where codewords go: into bytes, or only into a count.
 
 use crate::bits::{Packer, SLACK};
 use alloc::vec::Vec;
@@ -6,8 +6,6 @@ use alloc::vec::Vec;
 pub trait Sink: Default {
     /// Calls `code` with a function that appends up to 56 bits, for at most `most_bits` in all.
     fn with_room<T>(&mut self, most_bits: usize, code: impl FnOnce(&mut Self::Room<'_>) -> T) -> T;
-    /// Appends whole bytes to an aligned sink.
-    fn append_bytes(&mut self, bytes: &[u8]);
     /// Pads the last byte with zeros, and returns the number of bytes.
     fn align(&mut self) -> usize;
     /// Appends the bytes of `other` to those of this. Both are aligned.
@@ -62,15 +60,12 @@ impl Sink for BitWriter {
         self.packer.position / 8
     }
 
-    fn append_bytes(&mut self, bytes: &[u8]) {
+    fn append(&mut self, other: &Self) {
+        let bytes = other.bytes();
         self.with_room(8 * bytes.len(), |room| {
             room.buffer[room.packer.position / 8..][..bytes.len()].copy_from_slice(bytes);
             room.packer.position += 8 * bytes.len();
         });
-    }
-
-    fn append(&mut self, other: &Self) {
-        self.append_bytes(other.bytes());
     }
 
     fn clear(&mut self) {
@@ -106,10 +101,6 @@ impl Sink for BitCounter {
     fn align(&mut self) -> usize {
         self.0 = self.0.next_multiple_of(8);
         self.0 / 8
-    }
-
-    fn append_bytes(&mut self, bytes: &[u8]) {
-        self.0 += 8 * bytes.len();
     }
 
     fn append(&mut self, other: &Self) {

@@ -68,12 +68,7 @@ pub struct BinWriter {
 
 impl BinWriter {
     pub fn new(kernel: Kernel) -> Self {
-        Self {
-            kernel,
-            tables: EncodeTable::all(),
-            queues: Default::default(),
-            requests: Vec::new(),
-        }
+        Self { kernel, tables: Tables::default(), queues: Default::default(), requests: Vec::new() }
     }
 
     /// Returns the queue of `coder`, with room for `bins` more.
@@ -112,9 +107,13 @@ impl BinWriter {
         queue.len += count as usize;
     }
 
-    /// Codes all bins into the first sink, appends the mask and lengths of its partitions to `directory`, and
-    /// starts afresh.
-    pub fn finish<S: Sink>(&mut self, directory: &mut Vec<u8>, [sink, spare]: &mut [S; 2]) {
+    /// Appends the mask and the lengths of the partitions to `directory`, and codes all bins into the first
+    /// sink. The raw partition needs no coding, and is returned instead. It stands before the others.
+    pub fn finish<S: Sink>(
+        &mut self,
+        directory: &mut Vec<u8>,
+        [sink, spare]: &mut [S; 2],
+    ) -> &[u8] {
         let mut partitioned = 0;
         for (coder, queue) in self.queues.iter_mut().enumerate().filter(|(_, queue)| queue.len > 0)
         {
@@ -126,33 +125,36 @@ impl BinWriter {
         }
         varint::push(directory, partitioned);
         let is_partitioned = |coder: usize| partitioned >> coder & 1 == 1;
+        let raw_len = if is_partitioned(0) { self.queues[0].len.div_ceil(8) } else { 0 };
         for coder in (0..CODERS).filter(|&coder| is_partitioned(coder)) {
             let (Queue { bytes, len }, start) = (&self.queues[coder], sink.align());
             match Kind::of(coder) {
-                Kind::Raw => sink.append_bytes(&bytes[..len.div_ceil(8)]),
-                Kind::Run(_) => _ = self.encode_words(coder, 0..*len, sink),
-                Kind::Table(table) => {
-                    halves::encode(self.kernel, &self.tables[table], bytes, *len, [sink, spare])
+                Kind::Raw => varint::push(directory, raw_len as u64),
+                Kind::Run(_) => {
+                    self.encode_words(coder, 0..*len, sink);
+                    varint::push(directory, (sink.align() - start) as u64);
                 }
-            }
-            varint::push(directory, (sink.align() - start) as u64);
-            if let Kind::Table(_) = Kind::of(coder) {
-                varint::push(directory, spare.align() as u64);
-                sink.append(spare);
-                spare.clear();
+                Kind::Table(table) => {
+                    halves::encode(self.kernel, self.tables.get(table), bytes, *len, [sink, spare]);
+                    varint::push(directory, (sink.align() - start) as u64);
+                    varint::push(directory, spare.align() as u64);
+                    sink.append(spare);
+                    spare.clear();
+                }
             }
         }
         // By coder: the bins that the decoder has asked for, and those in the words written so far.
         let mut progress = [(0, 0); CODERS];
-        for request in self.requests.iter().filter(|request| !is_partitioned(request.coder.into()))
-        {
+        let requests = core::mem::take(&mut self.requests);
+        for request in requests.iter().filter(|request| !is_partitioned(request.coder.into())) {
             let (asked, covered) = &mut progress[usize::from(request.coder)];
             *asked += request.bins as usize;
             if covered < asked {
                 *covered = self.encode_words(request.coder.into(), *covered..*asked, sink);
             }
         }
-        self.clear();
+        self.requests = requests;
+        &self.queues[0].bytes[..raw_len]
     }
 
     pub fn clear(&mut self) {
@@ -161,15 +163,13 @@ impl BinWriter {
     }
 
     /// Writes the words that start in `range`, and returns where the last of them ends.
-    fn encode_words(&self, coder: usize, range: Range<usize>, sink: &mut impl Sink) -> usize {
-        let queue = &self.queues[coder];
+    fn encode_words(&mut self, coder: usize, range: Range<usize>, sink: &mut impl Sink) -> usize {
+        let (queue, tables) = (&self.queues[coder], &mut self.tables);
         self.kernel.vectorized(
             #[inline(always)]
             move |_| match Kind::of(coder) {
                 Kind::Raw => encode_raw(&queue.bytes, range, sink),
-                Kind::Table(table) => {
-                    encode_by_table(&self.tables[table], &queue.bytes, range, sink)
-                }
+                Kind::Table(table) => encode_by_table(tables.get(table), &queue.bytes, range, sink),
                 Kind::Run(run) => encode_runs(RunCode::new(run), queue, range, sink),
             },
         )

@@ -4,7 +4,7 @@ use super::lists::{self, Plan};
 use super::shape_search::ShapeSearch;
 use super::{BlockModel, Workspace};
 use crate::Result;
-use crate::array::adaptive::Estimators;
+use crate::array::adaptive::{Estimators, batch_limit};
 use crate::array::bins::BinReader;
 use crate::array::shape::{Leaf, Node, Shape};
 use crate::array::value::{Classes, Value};
@@ -25,7 +25,7 @@ pub fn decode<V: Value>(
     let (kernel, search) =
         (reader.kernel, ShapeSearch::new(reader.kernel, &shape_list[..values.len()]));
     let target = Target { count: values.len(), symbols, spare, masks };
-    Walk { kernel, reader, search: &search, shapes, estimators }.unsort(
+    Walk { kernel, reader, search: &search, shapes, estimators, batch_limit: 0 }.unsort(
         search.present.clone(),
         0,
         shape_list,
@@ -78,6 +78,8 @@ struct Walk<'a> {
     search: &'a ShapeSearch,
     shapes: &'a [Shape],
     estimators: &'a mut [Estimators],
+    /// For the estimators of the shape that is being coded.
+    batch_limit: usize,
 }
 
 impl Walk<'_> {
@@ -91,6 +93,7 @@ impl Walk<'_> {
         mut target: Target<'_>,
     ) -> Result<()> {
         if range.len() == 1 {
+            self.batch_limit = batch_limit(target.count);
             return self.node(range.start, 0, target);
         }
         let (split, count, masks) =
@@ -143,9 +146,12 @@ impl Walk<'_> {
         let upper = self.kernel.vectorized(
             #[inline(always)]
             |_| match self.estimators.get_mut(shape) {
-                Some(estimators) => {
-                    estimators.of_branch(split).take_masks(self.reader, masks, count)
-                }
+                Some(estimators) => estimators.of_branch(split).take_masks(
+                    self.reader,
+                    masks,
+                    count,
+                    self.batch_limit,
+                ),
                 None => self.reader.take_masks(route, masks, count),
             },
         )?;
@@ -178,9 +184,12 @@ impl Walk<'_> {
         for (index, plane) in (0..width).rev().enumerate() {
             let masks = &mut planes[index * row_count..][..row_count];
             match self.estimators.get_mut(shape) {
-                Some(estimators) => {
-                    estimators.of_plane(leaf.first, plane).take_masks(self.reader, masks, count)?
-                }
+                Some(estimators) => estimators.of_plane(leaf.first, plane).take_masks(
+                    self.reader,
+                    masks,
+                    count,
+                    self.batch_limit,
+                )?,
                 None => self.reader.take_masks(leaf.routes[plane], masks, count)?,
             };
         }

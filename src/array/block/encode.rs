@@ -3,7 +3,7 @@
 use super::lists::{self, Plan};
 use super::shape_search::ShapeSearch;
 use super::{BlockModel, Workspace};
-use crate::array::adaptive::Estimators;
+use crate::array::adaptive::{Estimators, batch_limit};
 use crate::array::bins::BinWriter;
 use crate::array::shape::{Leaf, Node, Shape};
 use crate::simd::arrays::Rows;
@@ -26,8 +26,15 @@ pub fn encode(
         workspace.spare[..count].copy_from_slice(&symbols[..count]);
         symbols = &mut workspace.spare;
     }
-    let mut walk =
-        Walk { kernel, writer, masks: &mut workspace.masks, search: &search, shapes, estimators };
+    let mut walk = Walk {
+        kernel,
+        writer,
+        masks: &mut workspace.masks,
+        search: &search,
+        shapes,
+        estimators,
+        batch_limit: 0,
+    };
     let lists = [&mut workspace.shapes[..], &mut symbols[..]];
     walk.sort(search.present.clone(), 0, count, lists, &mut workspace.lists);
     workspace.converter.push_extras(writer);
@@ -40,6 +47,8 @@ struct Walk<'a> {
     search: &'a ShapeSearch,
     shapes: &'a [Shape],
     estimators: &'a mut [Estimators],
+    /// For the estimators of the shape that is being coded.
+    batch_limit: usize,
 }
 
 impl Walk<'_> {
@@ -53,6 +62,7 @@ impl Walk<'_> {
         stack: &mut [u8],
     ) {
         if range.len() == 1 {
+            self.batch_limit = batch_limit(count);
             return self.node(range.start, 0, count, symbols, stack);
         }
         let split = self.search.split(&range, depth);
@@ -123,9 +133,12 @@ impl Walk<'_> {
                     |row| rows.at_least(row, split),
                 );
                 match self.estimators.get_mut(shape) {
-                    Some(estimators) => {
-                        estimators.of_branch(split).push_masks(self.writer, masks, count)
-                    }
+                    Some(estimators) => estimators.of_branch(split).push_masks(
+                        self.writer,
+                        masks,
+                        count,
+                        self.batch_limit,
+                    ),
                     None => self.writer.push_masks(route, masks, count),
                 }
                 upper
@@ -156,9 +169,12 @@ impl Walk<'_> {
                 |row| rows.plane(row, leaf.first, plane as u32),
             );
             match self.estimators.get_mut(shape) {
-                Some(estimators) => {
-                    estimators.of_plane(leaf.first, plane).push_masks(self.writer, masks, count)
-                }
+                Some(estimators) => estimators.of_plane(leaf.first, plane).push_masks(
+                    self.writer,
+                    masks,
+                    count,
+                    self.batch_limit,
+                ),
                 None => self.writer.push_masks(leaf.routes[plane], masks, count),
             }
         }

@@ -24,10 +24,11 @@ pub(super) use decode::decode;
 pub(super) use encode::encode;
 pub(super) use values::{Converter, narrow};
 
-use super::adaptive::Estimators;
-use super::model::Centres;
+use super::adaptive::{Estimators, Learner};
+use super::model::{Centres, Model};
 use super::shape::{MAX_BINS_PER_VALUE, Shape};
-use crate::simd::ROW;
+use super::value::{Classes, Value};
+use crate::simd::{Kernel, ROW};
 use alloc::{vec, vec::Vec};
 
 /// The most values in a block. A node costs some dozens of cycles however short its list, which
@@ -43,6 +44,17 @@ pub(super) struct BlockModel<'a> {
     pub shapes: &'a [Shape],
     /// By shape. They override the shapes' routes. A fixed model has none.
     pub estimators: &'a mut [Estimators],
+}
+
+impl<'a> BlockModel<'a> {
+    pub fn new(model: &'a Model, learner: &'a mut Learner) -> Self {
+        match model.fixed() {
+            Some(model) => {
+                Self { centres: model.centres(), shapes: &model.shapes, estimators: &mut [] }
+            }
+            None => learner.block_model(),
+        }
+    }
 }
 
 /// The buffers of a block's passes. Each list has a spare row behind it, so that passes need no
@@ -61,10 +73,21 @@ pub(super) struct Workspace {
     lists: Vec<u8>,
     /// A stack for the bins of the nodes on the way down.
     masks: Vec<u64>,
-    pub converter: Converter,
+    converter: Converter,
 }
 
 impl Workspace {
+    /// Sets `symbols`, and keeps the extra bits for [`encode`].
+    pub fn find_symbols<V: Value>(
+        &mut self,
+        kernel: Kernel,
+        values: &[V],
+        classes: Classes<'_>,
+        centres: Centres<'_>,
+    ) {
+        self.converter.find_symbols(kernel, values, classes, centres, &mut self.symbols);
+    }
+
     pub fn make_room(&mut self, values: usize) {
         if values > self.capacity {
             let capacity = values.next_power_of_two().max(ROW);

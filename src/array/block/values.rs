@@ -4,11 +4,10 @@
 //! scalar step mends each escape afterwards. A centre for each class costs one more pass.
 
 use super::escapes::Escapes;
-use crate::array::bins::{BinReader, BinWriter, Route};
+use crate::array::bins::{BinReader, BinWriter};
 use crate::array::model::Centres;
-use crate::array::symbol::{self, DIRECT, Extra, FIRST_ESCAPE};
+use crate::array::symbol::{self, DIRECT, FIRST_ESCAPE};
 use crate::array::value::{Classes, Value};
-use crate::bits::{low_bits, peek};
 use crate::error::error;
 use crate::simd::Kernel;
 use crate::{Error, Result};
@@ -20,12 +19,10 @@ pub struct Converter {
     escapes: Escapes,
     /// For models with a centre for each class.
     residuals: Vec<i32>,
-    /// The extra bits of the escapes that [`find_symbols`](Self::find_symbols) last saw.
-    pub extras: Vec<Extra>,
 }
 
 impl Converter {
-    /// Sets the padded list `symbols`, and [`extras`](Self::extras).
+    /// Sets the padded list `symbols`, and keeps the extra bits for [`push_extras`](Self::push_extras).
     pub fn find_symbols<V: Value>(
         &mut self,
         kernel: Kernel,
@@ -34,32 +31,20 @@ impl Converter {
         centres: Centres<'_>,
         symbols: &mut [u8],
     ) {
-        let Self { escapes, residuals, extras } = self;
+        let Self { escapes, residuals } = self;
         match centres {
-            Centres::Common(centre) => {
-                subtract_centre(kernel, values, centre, symbols, escapes, extras)
-            }
+            Centres::Common(centre) => subtract_centre(kernel, values, centre, symbols, escapes),
             Centres::ByClass(centres) => {
                 residuals.clear();
                 residuals.extend(values.iter().map(|&value| value.into()));
                 classes.apply(centres, residuals, i32::wrapping_sub);
-                subtract_centre(kernel, residuals, 0, symbols, escapes, extras);
+                subtract_centre(kernel, residuals, 0, symbols, escapes);
             }
         }
     }
 
     pub(super) fn push_extras(&self, writer: &mut BinWriter) {
-        let (mut bits, mut count) = (0, 0);
-        for extra in &self.extras {
-            if count + extra.width > 56 {
-                writer.push(Route::RAW, bits, count);
-                (bits, count) = (0, 0);
-            }
-            (bits, count) = (bits | u64::from(extra.bits) << count, count + extra.width);
-        }
-        if count > 0 {
-            writer.push(Route::RAW, bits, count);
-        }
+        self.escapes.push_extras(writer);
     }
 
     /// Sets `values` from the padded list `symbols`, and reads the extra bits of its escapes.
@@ -71,7 +56,7 @@ impl Converter {
         centres: Centres<'_>,
         values: &mut [V],
     ) -> Result<()> {
-        let Self { escapes, residuals: sums, .. } = self;
+        let Self { escapes, residuals: sums } = self;
         match centres {
             Centres::Common(centre) => add_centre(reader, symbols, centre, values, escapes),
             Centres::ByClass(centres) => {
@@ -97,9 +82,8 @@ fn subtract_centre<V: Value>(
     centre: i32,
     symbols: &mut [u8],
     escapes: &mut Escapes,
-    extras: &mut Vec<Extra>,
 ) {
-    extras.clear();
+    escapes.extra_bits = 0;
     kernel.vectorized(
         #[inline(always)]
         move |rows| {
@@ -114,16 +98,7 @@ fn subtract_centre<V: Value>(
             } else if all_bits < FIRST_ESCAPE {
                 return;
             }
-            escapes.list(rows, symbols, values.len());
-            escapes.for_each(
-                #[inline(always)]
-                |place| {
-                    let (symbol, extra) =
-                        symbol::from_residual(values[place].into().wrapping_sub(centre));
-                    symbols[place] = symbol;
-                    extras.push(extra);
-                },
-            );
+            escapes.mend_symbols(rows, values, centre, symbols);
         },
     );
 }
@@ -149,25 +124,7 @@ fn add_centre<V: Value>(
             if all_bits < FIRST_ESCAPE {
                 return Ok(());
             }
-            escapes.list(rows, symbols, count);
-            let (mut extra_bits, mut misfit) = (0, None);
-            escapes.for_each(
-                #[inline(always)]
-                |place| extra_bits += symbol::width(symbols[place]) as usize,
-            );
-            let (bytes, mut position) = reader.take_raw(extra_bits)?;
-            escapes.for_each(
-                #[inline(always)]
-                |place| {
-                    let (symbol, width) = (symbols[place], symbol::width(symbols[place]));
-                    let extra = (peek(bytes, position) & low_bits(width)) as u32;
-                    let value = centre.wrapping_add(symbol::to_residual(symbol, extra));
-                    (values[place], position) = (V::wrap(value), position + width as usize);
-                    if V::wrap(value).into() != value {
-                        misfit = Some(value);
-                    }
-                },
-            );
+            let misfit = escapes.mend_values(rows, reader, symbols, centre, values)?;
             misfit.map_or(Ok(()), |value| Err(does_not_fit::<V>(value)))
         },
     )

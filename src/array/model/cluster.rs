@@ -12,7 +12,7 @@ use alloc::collections::BTreeMap;
 use alloc::{vec, vec::Vec};
 
 /// What a split and a merge of a value are worth, as a share of the bits of a value.
-const SORTING_PRICE: f64 = 0.004;
+const SORTING_PRICE: f64 = 0.0075;
 /// Added to the bits of a value of a given class. Without it, classes that are nearly always 0 would
 /// each keep a shape, to save bits that do not matter beside those of any other class.
 const NEGLIGIBLE_BITS: f64 = 0.02;
@@ -20,8 +20,10 @@ const NEGLIGIBLE_BITS: f64 = 0.02;
 const SHAPE_BITS: f64 = 120.0;
 /// All pairs are compared, so more classes than this are first pooled by their outlines.
 const MOST_CLUSTERS: usize = 128;
-/// Classes are compared by their weights in each octave, for each sign.
+/// Classes are first compared by their weights in each octave, for each sign.
 const CELLS: usize = 2 * octaves::COUNT;
+/// A shape follows the differences within those cells only in part, since most planes stay raw.
+const DETAIL_SHARE: f64 = 0.75;
 
 /// Whether the weights of different classes say how often they occur.
 #[derive(Clone, Copy, PartialEq)]
@@ -38,7 +40,7 @@ impl Weights {
     pub fn haste(self) -> f64 {
         match self {
             Self::Counted => 1.0,
-            Self::Nominal => 0.5,
+            Self::Nominal => 0.3,
         }
     }
 }
@@ -52,12 +54,14 @@ pub(super) struct Cluster {
     /// The bits that tell the cells apart, and those for the places within the cells.
     cell_bits: f64,
     place_bits: f64,
-    /// By their index in the list that [`join`] gets.
+    /// By the index that [`join`] knows them by.
     pub members: Vec<usize>,
+    /// The sum of the members' histograms. It is empty until the classes have been pooled.
+    pub symbols: Vec<f64>,
 }
 
 impl Cluster {
-    pub fn of_class(index: usize, histogram: &Histogram) -> Self {
+    fn of_class(index: usize, histogram: &Histogram) -> Self {
         let (mut cells, mut place_bits) = ([0.0; CELLS], 0.0);
         for (symbol, &weight) in histogram.iter().enumerate().filter(|&(_, &weight)| weight > 0.0) {
             let octave = usize::from(octaves::OF_SYMBOL[symbol]);
@@ -69,7 +73,15 @@ impl Cluster {
         let used_cells = cells.iter().rposition(|&weight| weight > 0.0).map_or(0, |last| last + 1);
         let weight = cells.iter().sum();
         let cell_bits = entropy_bits(weight, cells[..used_cells].iter().copied());
-        Self { cells, used_cells, weight, cell_bits, place_bits, members: vec![index] }
+        Self {
+            cells,
+            used_cells,
+            weight,
+            cell_bits,
+            place_bits,
+            members: vec![index],
+            symbols: Vec::new(),
+        }
     }
 
     pub fn bits_per_value(clusters: &[Self]) -> f64 {
@@ -87,7 +99,22 @@ impl Cluster {
         entropy_bits(self.weight + other.weight, cells.map(|(ours, theirs)| ours + theirs))
     }
 
+    /// The bits that joining loses, as far as the cells tell.
+    fn coarse_loss(&self, other: &Self) -> f64 {
+        self.joint_cell_bits(other) - self.cell_bits - other.cell_bits
+    }
+
+    /// The same by single symbols. Two narrow classes far from the centre may share a cell and no symbol.
+    fn fine_loss(&self, other: &Self, weights: Weights) -> f64 {
+        // Two samples of one distribution differ by 0.72 bits for each symbol, on average.
+        let chance = if weights == Weights::Counted { 1.0 } else { 0.0 };
+        let pairs = self.symbols.iter().zip(&other.symbols).filter(|&(a, b)| a + b > 0.0);
+        let confusion: f64 = pairs.map(|(&a, &b)| binary_bits(a, b) + chance).sum();
+        DETAIL_SHARE * (binary_bits(self.weight, other.weight) - confusion)
+    }
+
     fn absorb(&mut self, other: Self) {
+        self.symbols.iter_mut().zip(&other.symbols).for_each(|(ours, theirs)| *ours += theirs);
         self.cell_bits = self.joint_cell_bits(&other);
         self.cells.iter_mut().zip(other.cells).for_each(|(ours, theirs)| *ours += theirs);
         self.used_cells = self.used_cells.max(other.used_cells);
@@ -125,11 +152,17 @@ fn entropy_bits(total: f64, weights: impl Iterator<Item = f64>) -> f64 {
     total * log2(total) - weights.map(|weight| weight * log2(weight)).sum::<f64>()
 }
 
-/// Joins `classes`, which have weight, into at most [`MAX_SHAPES`] clusters, from the narrowest to the widest.
-pub(super) fn join(classes: Vec<Cluster>, weights: Weights) -> Vec<Cluster> {
+/// Joins `count` classes, each with some weight, into at most [`MAX_SHAPES`] clusters, from the
+/// narrowest to the widest.
+pub(super) fn join(
+    count: usize,
+    histogram: impl Fn(usize) -> Histogram,
+    weights: Weights,
+) -> Vec<Cluster> {
+    let classes =
+        Vec::from_iter((0..count).map(|index| Cluster::of_class(index, &histogram(index))));
     let mean_bits = Cluster::bits_per_value(&classes);
-    // The loss over the saving. Below 1 it is a bargain.
-    let ratio = |a: &Cluster, b: &Cluster| {
+    let saving = |a: &Cluster, b: &Cluster| {
         let (bits_per_value, model_bits) = match weights {
             Weights::Counted => (
                 mean_bits,
@@ -139,12 +172,22 @@ pub(super) fn join(classes: Vec<Cluster>, weights: Weights) -> Vec<Cluster> {
                 ((a.bits() + b.bits()) / (a.weight + b.weight) + NEGLIGIBLE_BITS, 0.0)
             }
         };
-        let saving =
-            SORTING_PRICE * weights.haste() * bits_per_value * binary_bits(a.weight, b.weight)
-                + model_bits;
-        (a.joint_cell_bits(b) - a.cell_bits - b.cell_bits) / saving
+        SORTING_PRICE * weights.haste() * bits_per_value * binary_bits(a.weight, b.weight)
+            + model_bits
     };
+    // Below 1, joining is a bargain.
+    let ratio = |a: &Cluster, b: &Cluster| a.coarse_loss(b) / saving(a, b);
     let mut clusters = pool_by_outline(classes);
+    for cluster in &mut clusters {
+        cluster.symbols = vec![0.0; 256];
+        for &index in &cluster.members {
+            cluster
+                .symbols
+                .iter_mut()
+                .zip(histogram(index))
+                .for_each(|(sum, weight)| *sum += weight);
+        }
+    }
     // The ratio of each cluster with each earlier one.
     let mut ratios = Vec::from_iter(
         (0..clusters.len())
@@ -162,7 +205,15 @@ pub(super) fn join(classes: Vec<Cluster>, weights: Weights) -> Vec<Cluster> {
         if lowest >= 1.0 && clusters.len() <= MAX_SHAPES {
             break;
         }
-        let ((a, b), absorbed) = (pair, clusters.remove(pair.1));
+        // The fine loss is dear, so only a pair that is about to be joined has to stand up to it.
+        let (a, b) = pair;
+        let fine_ratio =
+            clusters[a].fine_loss(&clusters[b], weights) / saving(&clusters[a], &clusters[b]);
+        if fine_ratio > lowest.max(1.0) {
+            ratios[b][a] = fine_ratio;
+            continue;
+        }
+        let absorbed = clusters.remove(b);
         clusters[a].absorb(absorbed);
         ratios.remove(b);
         ratios[b..].iter_mut().for_each(|row| _ = row.remove(b));

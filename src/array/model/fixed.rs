@@ -3,13 +3,12 @@
 use super::centres::{CentreTable, Centres};
 use super::cluster::{self, Cluster, Weights};
 use super::tree::{self, Histogram, Prices};
-use crate::array::sequential::Steps;
 use crate::array::shape::Shape;
 use alloc::{vec, vec::Vec};
 
-/// The [`Prices`] of time, as shares of the bits of a value. Together they make arrays about 0.5% larger.
-const BRANCH_PRICE: f64 = 0.004;
-const CODED_BIT_PRICE: f64 = 0.006;
+/// The [`Prices`] of time, as shares of the bits of a value.
+const BRANCH_PRICE: f64 = 0.005;
+const CODED_BIT_PRICE: f64 = 0.007;
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct FixedModel {
@@ -18,8 +17,6 @@ pub struct FixedModel {
     pub shape_of_class: Vec<u8>,
     pub class_count: usize,
     centres: CentreTable,
-    /// The shapes again, for the sequential layout.
-    pub steps: Steps,
 }
 
 impl FixedModel {
@@ -30,7 +27,7 @@ impl FixedModel {
     ) -> Self {
         let class_count = shape_of_class.len();
         shape_of_class.resize(class_count.max(256), 0);
-        Self { steps: Steps::new(&shapes), shapes, shape_of_class, class_count, centres }
+        Self { shapes, shape_of_class, class_count, centres }
     }
 
     /// Builds the model for `class_count` classes, of which those in the rising list `known` have a
@@ -42,18 +39,15 @@ impl FixedModel {
         weights: Weights,
         centres: CentreTable,
     ) -> Self {
-        let classes = (0..known.len()).map(|index| Cluster::of_class(index, &histogram(index)));
         let (mut shapes, mut chosen) = (Vec::new(), vec![None; class_count]);
-        let clusters = cluster::join(classes.collect(), weights);
+        let clusters = cluster::join(known.len(), histogram, weights);
         for cluster in &clusters {
-            let mut sum = [0.0; 256];
-            for &index in &cluster.members {
-                sum.iter_mut().zip(histogram(index)).for_each(|(sum, weight)| *sum += weight);
-                chosen[known[index]] = Some(shapes.len() as u8);
-            }
-            if weights == Weights::Nominal {
-                sum.iter_mut().for_each(|weight| *weight /= cluster.members.len() as f64);
-            }
+            cluster
+                .members
+                .iter()
+                .for_each(|&index| chosen[known[index]] = Some(shapes.len() as u8));
+            let divisor = if weights == Weights::Nominal { cluster.members.len() } else { 1 };
+            let sum = core::array::from_fn(|symbol| cluster.symbols[symbol] / divisor as f64);
             let judged = if weights == Weights::Counted {
                 &clusters[..]
             } else {

@@ -116,9 +116,9 @@ impl Model {
         Ok(Self(saved::load(bytes)?.map(Arc::new)))
     }
 
-    /// The number of bytes that [`encode`](super::encode) would return.
+    /// The size in bytes of the segment that [`encode`](super::encode) would return.
     ///
-    /// It adds up the lengths of the code words and writes none. So it is exact even where values
+    /// It adds up the lengths of the codewords and writes none. So it is exact even where values
     /// come in bursts, which a histogram would miss, and takes most of the time of encoding.
     pub fn cost<'a, V: Value>(&self, values: &[V], classes: impl Into<Classes<'a>>) -> Result<u64> {
         super::encoder::cost(values, classes.into(), self)

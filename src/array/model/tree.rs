@@ -32,22 +32,35 @@ pub(super) struct Prices {
     pub coded_bit: f64,
 }
 
-/// The symbols at which a tree may be cut: all of the first, and fewer and fewer after them. Leaves
-/// are powers of two wide, and can start at 0, or at 1 when 0 is a leaf of its own.
-fn cuts(below: &[f64; 257], end: usize) -> Vec<usize> {
-    let (mut cuts, mut symbol, mut step) = (vec![0], 0usize, 1);
+/// About the bits that raw planes would waste on these symbols, but for the sign: Pearson's χ² against
+/// even weights within each sign, less what chance gives.
+fn unevenness(weights: &[f64]) -> f64 {
+    let of_sign = |sign: usize| {
+        let weights = weights[sign..].iter().step_by(2);
+        let (sum, squares) = (
+            weights.clone().sum::<f64>(),
+            weights.clone().map(|weight| weight * weight).sum::<f64>(),
+        );
+        squares * weights.len() as f64 / (sum + UNSEEN) - sum
+    };
+    0.72 * (of_sign(0) + of_sign(1)) - 2.0 * weights.len() as f64
+}
+
+/// The symbols at which a tree may be cut. The time to design it grows with the cube of their number, so
+/// they are dense only where the weight is. Leaves are powers of two wide, and can start at 0, or at 1
+/// when 0 is a leaf of its own.
+fn cuts(histogram: &Histogram, below: &[f64; 257], end: usize) -> Vec<usize> {
+    let (mut cuts, mut symbol, total) = (vec![0], 0usize, below[256]);
     while symbol < end {
-        // A step doubles if it then holds at most an eighth of the weight, unless it would outgrow all
-        // the symbols below it while those hold more.
-        while symbol.is_multiple_of(2 * step) && step < 32 {
-            let weight = below[(symbol + 2 * step).min(256)] - below[symbol];
-            if weight > below[256] / 8.0
-                || 2 * step > symbol.max(2) && 8.0 * below[symbol + 1] > below[256]
-            {
-                break;
-            }
-            step *= 2;
-        }
+        // A step holds at most an eighth of the weight, and holds it evenly. After a peak near 0, steps
+        // grow no faster than octaves do.
+        let fits = |&step: &usize| {
+            symbol.is_multiple_of(step)
+                && below[symbol + step] - below[symbol] <= total / 8.0
+                && (step <= symbol.max(2) || 8.0 * below[symbol + 1] <= total)
+                && unevenness(&histogram[symbol..][..step]) <= total / 256.0
+        };
+        let step = [32, 16, 8, 4, 2].into_iter().find(fits).unwrap_or(1);
         if step > 1 {
             cuts.push(symbol + 1);
         }
@@ -86,7 +99,11 @@ pub(super) fn design(histogram: &Histogram, prices: Prices) -> Shape {
         odd_below[symbol + 1] = odd_below[symbol] + weight * (symbol % 2) as f64;
     }
     // Symbols from `end` on are too rare to plan for.
-    let cuts = cuts(&below, below.partition_point(|&weight| below[256] - weight > UNSEEN / 4.0));
+    let cuts = cuts(
+        histogram,
+        &below,
+        below.partition_point(|&weight| below[256] - weight > UNSEEN / 4.0),
+    );
     let (count, table) = (cuts.len(), vec![0.0; cuts.len() * cuts.len()]);
     let mut designer = Designer {
         histogram,

@@ -1,182 +1,131 @@
-//! Bins to values, value by value.
+//! Bins into queues, and queues into values.
 
-use super::steps::{END, Steps};
+use super::{LENGTH_PREFIX_BITS, MAX_OPEN_MODELS};
 use crate::Result;
-use crate::array::adaptive::Estimator;
-use crate::array::bins::{BinReader, Route};
-use crate::array::block::{BlockModel, Workspace, narrow};
-use crate::array::shape::{MAX_SHAPES, Node};
-use crate::array::symbol::{self, FIRST_ESCAPE};
+use crate::array::Model;
+use crate::array::adaptive::Learner;
+use crate::array::bins::{BinReader, MISMATCH};
+use crate::array::block::{self, BLOCK, BlockModel, Workspace, narrow};
+use crate::array::model::Centres;
+use crate::array::shape::MAX_SHAPES;
 use crate::array::value::{Classes, Value};
-use crate::bits::low_bits;
+use crate::bits::{low_bits, peek};
 use alloc::vec::Vec;
-use core::hint::select_unpredictable;
+use core::ops::Range;
 
-/// A window without bins.
-const EMPTY: u64 = 1;
+/// A queue that has not been decoded. One that has been used up is empty too, but ends further on.
+const UNOPENED: Range<u32> = 0..0;
 
+#[derive(Default)]
 pub struct SequentialDecoder {
-    /// Each coder's next bins, below a marker bit, so that taking some is a load and a shift. Any byte
-    /// can index it, which keeps a bounds check out of the chain from step to step.
-    windows: [u64; 256],
-    /// The extra bits of the call's escapes.
-    extras: Vec<u32>,
+    /// The open models, with the entries of each shape's queue that are left, as places in the store.
+    models: Vec<(Model, [Range<u32>; MAX_SHAPES])>,
+    store: Store,
+}
+
+/// All queues that have been decoded in this frame, one after the other.
+#[derive(Default)]
+struct Store {
+    /// It never shrinks, so that a reused decoder does not clear it again.
+    residuals: Vec<i32>,
+    len: usize,
+    frame_len: usize,
+    workspace: Workspace,
 }
 
 impl SequentialDecoder {
-    pub fn new() -> Self {
-        Self { windows: [EMPTY; _], extras: Vec::new() }
+    pub fn start(&mut self, frame_len: usize) {
+        self.models.clear();
+        (self.store.len, self.store.frame_len) = (0, frame_len);
     }
 
-    pub fn reset(&mut self) {
-        self.windows[..crate::array::bins::CODERS].fill(EMPTY);
-    }
-
-    /// Decodes `values`, whose shapes are in `workspace`, and leaves their symbols there. A fixed model
-    /// has `steps`.
-    pub fn decode<V: Value>(
+    /// Takes each value from the queue of its entry in `shapes`.
+    pub fn take<V: Value>(
         &mut self,
         reader: &mut BinReader,
-        workspace: &mut Workspace,
-        values: &mut [V],
-        classes: Classes<'_>,
-        model: BlockModel<'_>,
-        steps: Option<&Steps>,
+        learner: &mut Learner,
+        model: &Model,
+        (values, classes, shapes): (&mut [V], Classes<'_>, &[u8]),
     ) -> Result<()> {
-        let (centres, symbols) = (model.centres, &mut workspace.symbols[..values.len()]);
-        self.extras.clear();
-        match steps {
-            Some(steps) => reader.kernel.vectorized(
-                #[inline(always)]
-                |_| self.follow_steps(reader, steps, &workspace.shapes, symbols),
-            )?,
-            None => self.walk_adaptive_trees(reader, model, &workspace.shapes, symbols)?,
-        }
-        let mut extras = self.extras.iter();
-        for (place, (value, &symbol)) in values.iter_mut().zip(&*symbols).enumerate() {
-            let residual = match symbol {
-                ..FIRST_ESCAPE => symbol::to_direct(symbol).into(),
-                _ => symbol::to_residual(
-                    symbol,
-                    *extras.next().expect("each escape has its extra bits"),
-                ),
-            };
-            *value = narrow(centres.of(classes, place).wrapping_add(residual))?;
-        }
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn follow_steps(
-        &mut self,
-        reader: &mut BinReader,
-        steps: &Steps,
-        shapes: &[u8],
-        symbols: &mut [u8],
-    ) -> Result<()> {
-        let root = |shape: u8| usize::from(steps.roots[usize::from(shape) % MAX_SHAPES]);
-        // The list is padded, so the last value has a next shape too.
-        let (table, next_shapes) = (&steps.table[..], &shapes[1..=symbols.len()]);
-        let (mut place, mut index, mut symbol) = (0, root(shapes[0]), 0u8);
-        while place < symbols.len() {
-            let (step, next_root) = (&table[index], root(next_shapes[place]));
-            let bins = self.take(reader, step.coder, step.width.into())? as u8 ^ step.mps;
-            symbol = symbol.wrapping_add(bins.wrapping_mul(step.weight));
-            symbols[place] = symbol;
-            // Both ways on are made ready while the bins are on their way.
-            let [lower, upper] =
-                step.next.map(|next| select_unpredictable(next == END, next_root, next.into()));
-            index = select_unpredictable(bins & 1 == 1, upper, lower);
-            let has_ended = step.next[usize::from(bins & 1)] == END;
-            let finished = select_unpredictable(has_ended, symbol, 0);
-            if finished >= FIRST_ESCAPE {
-                self.take_extra(reader, symbol)?;
+        let index = self.models.iter().position(|(open, _)| open == model).unwrap_or_else(|| {
+            if self.models.len() == MAX_OPEN_MODELS {
+                self.models.clear();
             }
-            (place, symbol) = (place + usize::from(has_ended), symbol - finished);
-        }
-        Ok(())
-    }
-
-    fn walk_adaptive_trees(
-        &mut self,
-        reader: &mut BinReader,
-        model: BlockModel<'_>,
-        shapes: &[u8],
-        symbols: &mut [u8],
-    ) -> Result<()> {
-        for (symbol, &shape) in symbols.iter_mut().zip(shapes) {
-            let (nodes, estimators) = (
-                &model.shapes[usize::from(shape)].nodes,
-                &mut model.estimators[usize::from(shape)],
-            );
-            let mut node = 0;
-            let leaf = loop {
-                match nodes[node] {
-                    Node::Leaf(leaf) => break leaf,
-                    Node::Branch { split, upper, .. } => {
-                        let bin = self.take_estimated(reader, estimators.of_branch(split))?;
-                        node = select_unpredictable(bin, upper.into(), node + 1);
-                    }
+            self.models.push((model.clone(), [UNOPENED; _]));
+            self.models.len() - 1
+        });
+        let (queues, mut model, mut start) =
+            (&mut self.models[index].1, BlockModel::new(model, learner), 0);
+        loop {
+            let rest = (&mut values[start..], &shapes[start..]);
+            let residuals = &self.store.residuals[..];
+            start += match model.centres {
+                Centres::Common(centre) => gather(queues, residuals, rest, |_| centre)?,
+                centres => {
+                    gather(queues, residuals, rest, |place| centres.of(classes, start + place))?
                 }
             };
-            *symbol = leaf.first;
-            for plane in 0..leaf.width.into() {
-                let bin = self.take_estimated(reader, estimators.of_plane(leaf.first, plane))?;
-                *symbol = symbol.wrapping_add(u8::from(bin) << plane);
+            if start == values.len() {
+                return Ok(());
             }
-            if *symbol >= FIRST_ESCAPE {
-                self.take_extra(reader, *symbol)?;
+            let queue = &mut queues[usize::from(shapes[start])];
+            if *queue != UNOPENED {
+                return Err(MISMATCH);
             }
+            *queue = self.store.decode_queue(reader, &mut model, shapes[start])?;
         }
-        Ok(())
     }
+}
 
-    #[inline(always)]
-    fn take_estimated(
-        &mut self,
-        reader: &mut BinReader,
-        estimator: &mut Estimator,
-    ) -> Result<bool> {
-        let bin =
-            (self.take(reader, estimator.route.coder() as u8, 1)? == 1) != estimator.route.mps();
-        estimator.add(bin);
-        Ok(bin)
+/// Fills `values` until one finds its queue empty, and returns how many it has filled.
+#[inline(always)]
+fn gather<V: Value>(
+    queues: &mut [Range<u32>; MAX_SHAPES],
+    residuals: &[i32],
+    (values, shapes): (&mut [V], &[u8]),
+    centre: impl Fn(usize) -> i32,
+) -> Result<usize> {
+    for (place, (value, &shape)) in values.iter_mut().zip(shapes).enumerate() {
+        let Some(entry) = queues[usize::from(shape) % MAX_SHAPES].next() else { return Ok(place) };
+        *value = narrow(centre(place).wrapping_add(residuals[entry as usize]))?;
     }
+    Ok(values.len())
+}
 
+impl Store {
+    /// The queues may not hold more than the frame. So once all its values have been taken, none is left.
     #[inline(never)]
-    fn take_extra(&mut self, reader: &mut BinReader, symbol: u8) -> Result<()> {
-        let bits = self.take(reader, Route::RAW.coder() as u8, symbol::width(symbol))?;
-        self.extras.push(bits as u32);
-        Ok(())
-    }
-
-    /// The next `count` bins of `coder`, at most 32, with the first lowest.
-    #[inline(always)]
-    fn take(&mut self, reader: &mut BinReader, coder: u8, count: u32) -> Result<u64> {
-        let window = self.windows[usize::from(coder)];
-        if window >> count == 0 {
-            return self.take_with_refills(reader, coder.into(), count);
-        }
-        self.windows[usize::from(coder)] = window >> count;
-        Ok(window & low_bits(count))
-    }
-
-    #[cold]
-    fn take_with_refills(
+    fn decode_queue(
         &mut self,
         reader: &mut BinReader,
-        coder: usize,
-        count: u32,
-    ) -> Result<u64> {
-        let (window, mut bins, mut taken) = (&mut self.windows[coder], 0, 0);
-        while taken < count {
-            if *window == EMPTY {
-                *window = reader.take_some(coder)?;
-            }
-            let part = window.ilog2().min(count - taken);
-            (bins, taken) = (bins | (*window & low_bits(part)) << taken, taken + part);
-            *window >>= part;
+        model: &mut BlockModel<'_>,
+        shape: u8,
+    ) -> Result<Range<u32>> {
+        let mut field = |width: u32| {
+            reader
+                .take_raw(width as usize)
+                .map(|(bytes, start)| peek(bytes, start) & low_bits(width))
+        };
+        let width = field(LENGTH_PREFIX_BITS)? as u32;
+        let length = 1 << width | field(width)?;
+        if length > (self.frame_len - self.len) as u64 {
+            return Err(MISMATCH);
         }
-        Ok(bins)
+        let queue = self.len..self.len + length as usize;
+        self.len = queue.end;
+        if self.residuals.len() < self.frame_len {
+            self.residuals.resize(self.frame_len, 0);
+        }
+        for residuals in self.residuals[queue.clone()].chunks_mut(BLOCK) {
+            self.workspace.make_room(residuals.len());
+            self.workspace.shapes[..residuals.len()].fill(shape);
+            let model = BlockModel {
+                centres: Centres::Common(0),
+                shapes: model.shapes,
+                estimators: model.estimators,
+            };
+            block::decode(reader, &mut self.workspace, residuals, Classes::None, model)?;
+        }
+        Ok(queue.start as u32..queue.end as u32)
     }
 }

@@ -50,7 +50,7 @@ impl BuiltIn {
     }
 }
 
-/// The codes of `wide`, each built only when it is asked for, and without tables. Arrays use them.
-pub(crate) fn wide_codes() -> impl Iterator<Item = crate::v2v::Code> {
-    WIDE.definition.codes.iter().map(|spec| spec.code().expect("the built-in presets are valid"))
+/// One code of `wide`, without the preset's tables. Arrays use these codes.
+pub(crate) fn wide_code(coder: usize) -> crate::v2v::Code {
+    WIDE.definition.codes[coder].code().expect("the built-in presets are valid")
 }

@@ -13,7 +13,7 @@ mod text;
 mod trained;
 
 pub use builder::PresetBuilder;
-pub(crate) use built_in::wide_codes;
+pub(crate) use built_in::wide_code;
 
 use super::allocator::Allocator;
 use super::batch::Intervals;
