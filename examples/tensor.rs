@@ -1,81 +1,64 @@
-//! Codes a tensor of quantised latents whose distributions are known, as in a learned codec.
+//! Codes the latents of a learned image codec with a hyperprior.
 //!
-//! Each element has a two-sided geometric distribution with a ratio of its own. Round k is one
-//! batch that tells, for each element that got so far, whether its magnitude is above k. So the
-//! decoder knows all of a batch's probabilities before it starts on it.
+//! Such a codec sends two tensors. The small hyper-latent comes first, and a network turns it into a
+//! scale for each element of the large latent. Here a formula stands in for the network, and the
+//! latent is drawn from the Gaussians that it predicts.
 
-use pipecoder::pipe::{Decoder, Encoder, Preset};
-use pipecoder::{BinDecoder, BinEncoder, Probability, Result};
+use pipecoder::Result;
+use pipecoder::array::{Classes, Decoder, Encoder, Model, ScaleTable};
 use std::time::Instant;
 
-/// The probability that a magnitude of at least `round` is above it. Ratios are in units of 2^-16.
-fn probability(ratio: u16, round: i16) -> Probability {
-    match round {
-        0 => Probability::from_ratio(2 * u64::from(ratio), 65536 + u64::from(ratio)),
-        _ => Probability::new(ratio),
-    }
+/// Each element of the hyper-latent describes this many of the latent.
+const PATCH: usize = 64;
+const LATENT_LEN: usize = 192 * 64 * 64;
+
+/// The stand-in for the network. Both sides must get exactly the same classes, so a real codec needs a
+/// network whose arithmetic is the same on every machine.
+fn predict_scales(hyper: &[i8]) -> Vec<f32> {
+    let scale = |level: i8, place: usize| {
+        0.05 + f32::from(level).powi(2) * (0.25 + place as f32 / PATCH as f32)
+    };
+    hyper.iter().flat_map(|&level| (0..PATCH).map(move |place| scale(level, place))).collect()
 }
 
-/// Runs the rounds, with `code` to write or read each batch, and returns the values that its bins
-/// spell. Round −1, which comes last, holds the signs.
-fn run_rounds(
-    ratios: &[u16],
-    mut code: impl FnMut(i16, &[usize], &[Probability]) -> Vec<bool>,
-) -> Vec<i16> {
-    let (mut values, mut active) = (vec![0; ratios.len()], Vec::from_iter(0..ratios.len()));
-    for round in 0..i16::MAX {
-        if active.is_empty() {
-            break;
-        }
-        let odds: Vec<_> = active.iter().map(|&index| probability(ratios[index], round)).collect();
-        let mut goes_on = code(round, &active, &odds).into_iter();
-        active.retain(|_| goes_on.next() == Some(true));
-        active.iter().for_each(|&index| values[index] += 1);
-    }
-    let signed: Vec<_> = (0..values.len()).filter(|&index| values[index] != 0).collect();
-    for (&index, is_negative) in
-        signed.iter().zip(code(-1, &signed, &vec![Probability::HALF; signed.len()]))
-    {
-        values[index] *= if is_negative { -1 } else { 1 };
-    }
-    values
+fn draw_gaussian(rng: &mut fastrand::Rng, scale: f32) -> f32 {
+    scale * (-2.0 * (1.0 - rng.f32()).ln()).sqrt() * (std::f32::consts::TAU * rng.f32()).cos()
 }
 
 fn main() -> Result<()> {
-    // In a real codec, a network's side information gives the ratios.
     let mut rng = fastrand::Rng::with_seed(1);
-    let ratios: Vec<u16> =
-        (0..192 * 64 * 64).map(|_| (rng.u16(4000..48_000)) >> rng.u8(..7)).collect();
-    let mut ideal_bits = 0.0;
-    let tensor = run_rounds(&ratios, |_, _, odds| {
-        let draw = |odds: &Probability| {
-            let (bin, p) = (rng.u16(..) < odds.get(), f64::from(odds.get()) / 65536.0);
-            ideal_bits -= if bin { p } else { 1.0 - p }.log2();
-            bin
-        };
-        odds.iter().map(draw).collect()
-    });
+    let hyper = Vec::from_iter((0..LATENT_LEN / PATCH).map(|_| draw_gaussian(&mut rng, 1.5) as i8));
+    let scales = predict_scales(&hyper);
+    let latent =
+        Vec::from_iter(scales.iter().map(|&scale| draw_gaussian(&mut rng, scale).round() as i16));
 
-    let preset = Preset::wide();
-    let (mut encoder, start) = (Encoder::new(Vec::new(), &preset), Instant::now());
-    run_rounds(&ratios, |round, indices, odds| {
-        let bin = |value: i16| if round < 0 { value < 0 } else { value.abs() > round };
-        let bins: Vec<_> = indices.iter().map(|&index| bin(tensor[index])).collect();
-        encoder.encode_batch(odds, &bins);
-        bins
-    });
-    let (size, encoding) = (encoder.finish()?, start.elapsed());
+    // Built once, on both sides: 64 classes, each 13% wider than the last.
+    let levels =
+        Vec::from_iter(std::iter::successors(Some(0.11), |scale| Some(scale * 1.13)).take(64));
+    let gaussians = Model::gaussian(&levels)?;
+    let table = ScaleTable::new(&Vec::from_iter(levels.iter().map(|&scale| scale as f32)))?;
+    let (mut encoder, mut classes) = (Encoder::new(), vec![0u8; LATENT_LEN]);
 
-    let (mut decoder, start) = (Decoder::new(&encoder.output()[..], &preset), Instant::now());
-    let decoded = run_rounds(&ratios, |_, _, odds| {
-        let mut bins = vec![false; odds.len()];
-        decoder.decode_batch(odds, &mut bins);
-        bins
-    });
+    // Nothing is known about the hyper-latent, so its model learns as it goes.
+    let (start, mut bytes) = (Instant::now(), Vec::new());
+    encoder.encode(&hyper, Classes::None, &Model::adaptive())?;
+    table.classify(&scales, &mut classes)?;
+    encoder.encode(&latent, &classes, &gaussians)?;
+    encoder.finish(&mut bytes)?;
+    let encoding = start.elapsed();
+
+    let (mut decoder, mut decoded_hyper) = (Decoder::new(&bytes), vec![0; hyper.len()]);
+    decoder.decode(&mut decoded_hyper, Classes::None, &Model::adaptive())?;
+    let (scales, mut decoded) = (predict_scales(&decoded_hyper), vec![0i16; LATENT_LEN]);
+    let start = Instant::now();
+    table.classify(&scales, &mut classes)?;
+    decoder.decode(&mut decoded, &classes, &gaussians)?;
     decoder.finish()?;
-    let (over, decoding) = (100.0 * (8.0 * size as f64 / ideal_bits - 1.0), start.elapsed());
-    assert!(decoded == tensor);
-    println!("{} elements in {size} bytes, {over:+.2}% over the ideal", tensor.len());
+    let decoding = start.elapsed();
+    assert!(decoded_hyper == hyper && decoded == latent);
+
+    let (size, latent_size) = (bytes.len(), gaussians.cost(&latent, &classes)?);
+    println!("{LATENT_LEN} latents in {size} bytes, of which {latent_size} are the latent's own");
     println!("encoded in {encoding:.1?}, decoded in {decoding:.1?}");
     Ok(())
 }
