@@ -47,7 +47,8 @@ fn the_other_families_on_their_own_values() {
     // The difference of two geometric variables is two-sided geometric.
     let geometric =
         |rng: &mut Rng, scale| exponential(rng, scale) as i32 - exponential(rng, scale) as i32;
-    let families: [(_, fn(&mut Rng, f64) -> i32); 2] =
+    type Source = fn(&mut Rng, f64) -> i32;
+    let families: [(_, Source); 2] =
         [(Model::laplace(&scales), laplace), (Model::two_sided_geometric(&scales), geometric)];
     for (model, value) in families {
         let (values, classes) =
