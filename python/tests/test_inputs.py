@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
 from numpy.testing import assert_array_equal
 
-from pipecoder import Model, decode, encode
+from pipecoder import Model, compress, decode, encode
 
 ADAPTIVE = Model.adaptive()
 NUMBER_TYPES = [
@@ -119,15 +119,17 @@ def test_classes_do_not_wrap(dtype):
 @pytest.mark.parametrize("dtype", ["i4", "i8"])
 @pytest.mark.parametrize("high", [255, 256, 32768, 65535])
 def test_wide_classes_are_narrowed_right_in_every_place(dtype, high):
-    model = Model.laplace(np.where(np.arange(high + 1) == high, 900, 0.1))
-    for place in range(35):  # Two vectors and a rest.
-        values = 700 * (np.arange(35) == place)
-        classes = np.where(values, high, np.arange(35)).astype(dtype)
-        assert encode(values, classes, model) == encode(values, classes.astype("u2"), model)
+    values = np.zeros(35, np.int32)  # Two vectors and a rest.
+    for place in range(len(values)):
+        classes = np.arange(len(values), dtype=dtype)
+        classes[place] = high
+        # A container has the checksum of its classes.
+        expected = compress(values, classes.astype(np.uint16), ADAPTIVE)
+        assert compress(values, classes, ADAPTIVE) == expected
         for wrong in high + 65536, -high:
             classes[place] = wrong
             with pytest.raises(ValueError, match=f"{wrong} in classes"):
-                encode(values, classes, model)
+                encode(values, classes, ADAPTIVE)
 
 
 @pytest.mark.parametrize("shape", [(3, 2), (6,), (1, 2, 3), (2, 1)])
