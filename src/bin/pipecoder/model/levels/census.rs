@@ -52,30 +52,29 @@ impl LevelMap {
         if !may_narrow && is_dense(&used) {
             return map;
         }
-        let table_of = |flags: &[bool]| {
-            let is_used = |&level: &u16| flags[usize::from(order.sample(level, depth))];
-            Vec::from_iter((0..=u16::MAX >> (16 - depth)).filter(is_used))
-        };
-        let separate = Vec::from_iter(flags().map(table_of));
-        let mut common = separate.concat();
-        common.sort();
-        common.dedup();
+        let separate = Vec::from_iter(flags().map(|flags| levels_in_use(flags, order, depth)));
+        let mut in_any = vec![false; 1 << depth];
+        flags().for_each(|flags| in_any.iter_mut().zip(flags).for_each(|(any, flag)| *any |= flag));
+        let common = vec![levels_in_use(&in_any, order, depth)];
         // In quarters of a bit, for all the rows.
         let saving = |tables: &[Vec<u16>]| {
-            let saved = |step: &Step| {
-                let table = &tables[usize::from(step.channel) % tables.len()];
-                gap_bits(table, table.partition_point(|&level| level < order.level(step.to, depth)))
-            };
-            let cost = |table: &Vec<u16>| {
-                (0..table.len()).map(|rank| gap_bits(table, rank) + 8).sum::<i64>()
-            };
-            steps.iter().map(saved).sum::<i64>() * samples as i64 / looked_at as i64
-                - tables.iter().map(cost).sum::<i64>()
+            let (mut bits_of_level, mut saved, mut cost) = (vec![0; 1 << depth], 0, 0);
+            for (channel, table) in tables.iter().enumerate() {
+                for (rank, &level) in table.iter().enumerate() {
+                    let bits = gap_bits(table, rank);
+                    (bits_of_level[usize::from(level)], cost) = (bits, cost + i64::from(bits) + 8);
+                }
+                for step in &steps {
+                    let is_ours = tables.len() == 1 || usize::from(step.channel) == channel;
+                    let bits = bits_of_level[usize::from(order.level(step.to, depth))];
+                    saved += i64::from(is_ours) * i64::from(bits);
+                }
+            }
+            saved * samples as i64 / looked_at as i64 - cost
         };
-        let common = vec![common];
         let (common_saving, samples) = (saving(&common), samples as i64);
         // Tables of their own distort the differences between channels, so they must save more.
-        if saving(&separate) > common_saving.max(0) + samples {
+        if channels > 1 && saving(&separate) > common_saving.max(0) + samples {
             map.tables = separate;
         } else if common_saving > samples / 4 || (may_narrow && common[0].len() <= 256) {
             map.tables = common;
@@ -123,30 +122,48 @@ fn best_order(steps: &[Step], depth: u8) -> Order {
 }
 
 fn mark_all(layout: Layout, rows: &[u8], used: &mut [bool]) {
-    let (channels, mut previous) = (usize::from(layout.channels), None);
-    for row in rows.chunks_exact(layout.row_len()).filter(|&row| previous.replace(row) != Some(row))
-    {
-        for (channel, used) in used.chunks_mut(1 << layout.depth).enumerate() {
-            match layout.depth {
-                8 => row[channel..]
-                    .iter()
-                    .step_by(channels)
-                    .for_each(|&byte| used[usize::from(byte)] = true),
-                _ => row.as_chunks().0[channel..]
-                    .iter()
-                    .step_by(channels)
-                    .for_each(|&pair| used[usize::from(u16::from_be_bytes(pair))] = true),
+    // With flags for every value of the type, and a constant number of channels, the loop has
+    // neither a check nor a stride.
+    fn mark<const BYTES: usize, const LEVELS: usize, const CHANNELS: usize>(
+        row: &[u8],
+        used: &mut [bool],
+    ) {
+        let used = &mut used.as_chunks_mut::<LEVELS>().0[..CHANNELS];
+        for pixel in row.as_chunks::<BYTES>().0.as_chunks::<CHANNELS>().0 {
+            for (used, sample) in used.iter_mut().zip(pixel) {
+                used[sample.iter().fold(0, |high, &byte| high << 8 | usize::from(byte))] = true;
             }
         }
     }
+    type Mark = fn(&[u8], &mut [bool]);
+    const DEEP: usize = 1 << 16;
+    let by_channels: [Mark; 4] = match layout.depth {
+        8 => [mark::<1, 256, 1>, mark::<1, 256, 2>, mark::<1, 256, 3>, mark::<1, 256, 4>],
+        _ => [mark::<2, DEEP, 1>, mark::<2, DEEP, 2>, mark::<2, DEEP, 3>, mark::<2, DEEP, 4>],
+    };
+    let (mark, mut previous) = (by_channels[usize::from(layout.channels) - 1], None);
+    let new_rows =
+        rows.chunks_exact(layout.row_len()).filter(|&row| previous.replace(row) != Some(row));
+    new_rows.for_each(|row| mark(row, used));
+}
+
+/// The rising levels of the samples whose flags are set. A branch on the flags would be mispredicted.
+fn levels_in_use(flags: &[bool], order: Order, depth: u8) -> Vec<u16> {
+    let (mut levels, mut count) = (vec![0; flags.iter().filter(|&&flag| flag).count() + 1], 0);
+    for level in 0..flags.len() {
+        levels[count] = level as u16;
+        count += usize::from(flags[usize::from(order.sample(level as u16, depth))]);
+    }
+    levels.truncate(count);
+    levels
 }
 
 /// The logarithm of the distance between levels around `rank`, in quarters of a bit. A void on one
 /// side, as next to a saturated level, counts for little, because few errors span it.
-fn gap_bits(table: &[u16], rank: usize) -> i64 {
+fn gap_bits(table: &[u16], rank: usize) -> u8 {
     let gap = |rank: usize| Some(u128::from(table.get(rank)? - table.get(rank.checked_sub(1)?)?));
     let (below, above) = (gap(rank), gap(rank + 1));
     let [below, above] = [below.or(above), above.or(below)].map(|gap| gap.unwrap_or(1));
     let twice = (below + above).min(3 * below.min(above));
-    i64::from(twice.pow(4).ilog2()) - 4
+    twice.pow(4).ilog2() as u8 - 4
 }

@@ -61,12 +61,13 @@ impl LevelMap {
                 self.order.level(sample, depths[0])
             });
         }
-        let mut ranks = vec![0; 1 << layout.depth];
+        let mut ranks = lookup_table();
         for (channel, table) in self.tables.iter().enumerate() {
             for (rank, &level) in table.iter().enumerate() {
                 ranks[usize::from(self.order.sample(level, layout.depth))] = rank as u16;
             }
-            let rank = |sample| ranks[usize::from(sample)];
+            let ranks = &*ranks;
+            let rank = move |sample| ranks[usize::from(sample)];
             translate(rows, mapped, depths, channel, self.tables.len(), rank);
         }
     }
@@ -77,18 +78,19 @@ impl LevelMap {
         if self.tables.is_empty() {
             translate(mapped, rows, depths, 0, 1, |level| self.order.sample(level, layout.depth));
         }
-        let mut is_sound = true;
         for (channel, table) in self.tables.iter().enumerate() {
-            let samples =
-                Vec::from_iter(table.iter().map(|&level| self.order.sample(level, layout.depth)));
-            translate(mapped, rows, depths, channel, self.tables.len(), |rank| {
-                samples.get(usize::from(rank)).copied().unwrap_or_else(|| {
-                    is_sound = false;
-                    0
-                })
-            });
+            if usize::from(highest(mapped, depths[0], channel, self.tables.len())) >= table.len() {
+                return Err(BAD_MAP);
+            }
+            let mut samples = lookup_table();
+            for (sample, &level) in samples.iter_mut().zip(table) {
+                *sample = self.order.sample(level, layout.depth);
+            }
+            let samples = &*samples;
+            let sample = move |rank| samples[usize::from(rank)];
+            translate(mapped, rows, depths, channel, self.tables.len(), sample);
         }
-        if is_sound { Ok(()) } else { Err(BAD_MAP) }
+        Ok(())
     }
 
     /// Writes the map, or reads it into the default one.
@@ -109,6 +111,26 @@ impl LevelMap {
             .iter_mut()
             .try_for_each(|table| code_table(side, &mut codes, layout.depth, table))
     }
+}
+
+/// The highest of every `stride`th sample from `first` on.
+fn highest(rows: &[u8], depth: u8, first: usize, stride: usize) -> u16 {
+    fn among<A: Copy>(samples: &[A], first: usize, stride: usize, value: impl Fn(A) -> u16) -> u16 {
+        let higher = |highest: u16, &sample: &A| highest.max(value(sample));
+        match stride {
+            1 => samples.iter().fold(0, higher),
+            _ => samples.iter().skip(first).step_by(stride).fold(0, higher),
+        }
+    }
+    match depth {
+        8 => among(rows, first, stride, u16::from),
+        _ => among(rows.as_chunks().0, first, stride, u16::from_be_bytes),
+    }
+}
+
+/// An entry for every `u16`, so that looking one up needs no check.
+fn lookup_table() -> Box<[u16; 1 << 16]> {
+    vec![0; 1 << 16].try_into().expect("the lengths are equal")
 }
 
 /// Most tables have even steps, but for rounding and for levels that a picture happens to lack. So
