@@ -10,10 +10,14 @@ use crate::limits::MAX_BLOCK_ITEMS;
 use crate::model::{Layout, LevelMap, drawing};
 use pipecoder::Result;
 use rayon::prelude::*;
+use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-/// A band of the fast model stays near this size, and so in the cache.
-const FAST_BAND_BYTES: usize = 1 << 20;
+thread_local! {
+    /// Kept from band to band, since fresh pages cost as much as the mapping. It is taken and not
+    /// borrowed: a thread that waits for the blocks of one band may start on another.
+    static MAPPED: Cell<Vec<u8>> = Cell::default();
+}
 
 #[derive(Clone, Copy)]
 pub struct BandCoder<'a> {
@@ -25,26 +29,33 @@ pub struct BandCoder<'a> {
 }
 
 impl BandCoder<'_> {
-    /// A whole number of the main model's blocks, and no more than one block of a drawing.
+    /// One block of the fast model, or as many of the photograph's as one block of a drawing holds.
     pub fn band_len(self) -> usize {
-        let (layout, most) = (self.layout, MAX_BLOCK_ITEMS / self.layout.width as usize);
-        let (block, wanted) = match self.is_fast {
-            true => {
-                (RowModel::Fast.block_rows(layout), most.min(FAST_BAND_BYTES / layout.row_len()))
-            }
-            false => (RowModel::Photo.block_rows(layout), most),
+        let layout = self.layout;
+        let rows = if self.is_fast {
+            RowModel::Fast.block_rows(layout)
+        } else {
+            let (block, most) =
+                (RowModel::Photo.block_rows(layout), MAX_BLOCK_ITEMS / layout.width as usize);
+            (most / block).max(1) * block
         };
-        (wanted / block).max(1) * block * layout.row_len()
+        rows * layout.row_len()
     }
 
     /// The band's level map, and the frames of its mapped rows.
     pub fn encode(self, rows: &[u8]) -> Result<(LevelMap, Vec<Frame>)> {
-        let (map, mut mapped) = (LevelMap::for_rows(self.layout, rows), Vec::new());
-        if !map.is_identity() {
-            map.apply(self.layout, rows, &mut mapped);
+        let map = LevelMap::for_rows(self.layout, rows);
+        if map.is_identity() {
+            return Ok((map, self.smallest_frames(self.layout, rows)?));
         }
-        let (layout, rows) =
-            (map.mapped(self.layout), if map.is_identity() { rows } else { &mapped });
+        let mut mapped = MAPPED.take();
+        map.apply(self.layout, rows, &mut mapped);
+        let frames = self.smallest_frames(map.mapped(self.layout), &mapped)?;
+        MAPPED.set(mapped);
+        Ok((map, frames))
+    }
+
+    fn smallest_frames(self, layout: Layout, rows: &[u8]) -> Result<Vec<Frame>> {
         let mut contest =
             Contest { choice: self.choice, layout, rows, best: Vec::new(), size: usize::MAX };
         if self.is_fast {
@@ -56,7 +67,7 @@ impl BandCoder<'_> {
             if !contest.is_below(1, 1) {
                 contest.enter(RowModel::Fast)?;
             }
-            return Ok((map, contest.best));
+            return Ok(contest.best);
         }
         let mut is_drawn =
             layout.depth < 8 || self.is_indexed || drawing::repeated_share(layout, rows) >= 25;
@@ -75,7 +86,7 @@ impl BandCoder<'_> {
         if is_drawn && contest.size > rows.len() / 512 {
             contest.enter(RowModel::Bytes)?;
         }
-        Ok((map, contest.best))
+        Ok(contest.best)
     }
 }
 

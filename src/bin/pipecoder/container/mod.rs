@@ -13,6 +13,7 @@ mod blocks;
 mod choice;
 mod descriptions;
 mod frames;
+mod huge_pages;
 mod lookahead;
 mod pack;
 mod rows;

@@ -5,7 +5,7 @@ use super::descriptions::{self, CodedArray};
 use super::frames::{Frame, FrameWriter, Kind, take_number};
 use super::lookahead::Lookahead;
 use super::values::Stretch;
-use super::{Choice, Summary, group_len, segments};
+use super::{Choice, Summary, group_len, huge_pages, segments};
 use crate::arrays::{Array, ClassArray, npy};
 use crate::limits::{MAX_BLOCK_ITEMS, MAX_HEADER, MAX_WHOLE_FILE};
 use crate::model::{LevelMap, Model};
@@ -208,6 +208,9 @@ impl<'a> Packer<'a> {
         self.summary.note_image(image);
         let (layout, choice) = (image.layout, &self.settings.choice);
         let coder = BandCoder { choice, is_fast: self.settings.fast, is_indexed, layout };
+        if self.settings.fast {
+            huge_pages::prefer_for(layout.raster_len());
+        }
         let mut current_map = LevelMap::default();
         let write = |packer: &mut Self, (map, frames): (LevelMap, Vec<Frame>), _| {
             if map != current_map {

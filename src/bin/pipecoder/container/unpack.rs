@@ -3,8 +3,9 @@
 use super::blocks::{Block, Coding, Item, Items};
 use super::descriptions::CodedArray;
 use super::frames::FrameReader;
+use super::rows::RowModel;
 use super::values::Stretch;
-use super::{Choice, Summary, corrupt, group_len, segments};
+use super::{Choice, Summary, corrupt, group_len, huge_pages, segments};
 use crate::arrays::{ClassArray, ClassList};
 use crate::model::Model;
 use crate::pictures::Wrapping;
@@ -127,6 +128,9 @@ impl Unpacker<'_> {
             (std::mem::take(&mut self.group), std::mem::take(&mut self.contents));
         let classes = self.classes.as_deref();
         let decoded = group.par_iter().zip(&mut contents).map(|(block, content)| {
+            if let Coding::Rows { model: RowModel::Fast, .. } = block.coding {
+                huge_pages::prefer_for(block.length as u64);
+            }
             content.resize(block.length, 0);
             decode(choice, classes, block, content)
         });

@@ -14,10 +14,14 @@ use std::mem::take;
 
 /// The class of the first step, of which nothing is known.
 const UNKNOWN: u8 = 0;
-/// That of the largest 16-bit residuals.
-pub const HIGHEST_CLASS: u8 = 34;
-/// The size of a residual of 0, and so the least of all sizes and of their means.
-const LEAST_SIZE: i32 = 8;
+/// The size of a residual of 0, and so the least of all sizes and of their means. Since the next
+/// class starts at 16, the lowest is left to places with hardly any error around them.
+const LEAST_SIZE: i32 = 11;
+
+/// At 16 bits it is that of the largest residuals. At fewer it is for sizes from 2^10 on.
+pub const fn highest_class<W: Word>() -> u8 {
+    if W::SAMPLE_BYTES == 2 { 18 } else { 8 }
+}
 
 #[derive(Default)]
 pub struct Classifier<W> {
@@ -58,22 +62,23 @@ impl<W: Word> Classifier<W> {
                 let near = west.iter().zip(north).zip(north_east);
                 let means = near
                     .map(|((&west, &north), &north_east)| (west + west + north + north_east) >> 2);
-                let places = means.zip(&mut current[MARGIN..]).zip(classes);
+                let places = means.zip(&mut current[MARGIN..]).zip(&mut *classes);
                 match guide {
                     None => places.for_each(
                         #[inline(always)]
                         |((mean, expected), class)| {
-                            (*expected, *class) = (mean, class_of(mean));
+                            (*expected, *class) = (mean, start_class(mean));
                         },
                     ),
                     Some(guide) => places.zip(guide).for_each(
                         #[inline(always)]
                         |(((mean, expected), class), &guide)| {
                             (*expected, *class) =
-                                (mean, class_of((mean + mean + mean + size_of(guide)) >> 2));
+                                (mean, start_class((mean + mean + mean + size_of(guide)) >> 2));
                         },
                     ),
                 }
+                finish_classes::<W>(classes);
             },
         );
         self.activities[step % ring] = current;
@@ -98,15 +103,30 @@ impl<W: Word> Classifier<W> {
 /// It rises along 0, −1, 1, −2, 2, …, and is large enough for means to keep their precision.
 #[inline(always)]
 fn size_of<W: Word>(residual: W::Residual) -> W {
-    let scaled = (W::of_residual(residual) << 5) + W::of(LEAST_SIZE);
+    let scaled = W::of_residual(residual) * W::of(4 * LEAST_SIZE) + W::of(LEAST_SIZE);
     scaled.max(W::of(0) - scaled)
 }
 
-/// Two classes for each doubling of the size.
+/// A size's class is ⌊log₂ size⌋ − 2. Vector units have no logarithm of integers, so each type of word
+/// has a trick, of which this is the first half.
 #[inline(always)]
-fn class_of<W: Word>(size: W) -> u8 {
-    // Vector units have no logarithm of integers, but converting one below 2^24 to a float is
-    // exact, and the exponent with the bit after it counts half octaves.
-    let half_octaves = |number: i32| ((number as f32).to_bits() >> 22) as u8;
-    half_octaves(size.get()).wrapping_sub(half_octaves(LEAST_SIZE) - (UNKNOWN + 1))
+fn start_class<W: Word>(size: W) -> u8 {
+    match W::SAMPLE_BYTES {
+        // Converting an integer below 2^24 to a float is exact, and the exponent has a bias of 127.
+        2 => ((size.get() as f32).to_bits() >> 23) as u8 - (127 + 2),
+        _ => (size >> 4).min(W::of(i8::MAX.into())).get() as u8,
+    }
+}
+
+/// Counts the powers of two that each byte has reached. In a loop of its own, that runs on whole
+/// vectors of bytes.
+#[inline(always)]
+fn finish_classes<W: Word>(classes: &mut [u8]) {
+    if W::SAMPLE_BYTES == 2 {
+        return;
+    }
+    for class in classes {
+        let sixteenth = class.cast_signed();
+        *class = (0..7).fold(1, |class, power| class + u8::from(sixteenth >= 1 << power));
+    }
 }

@@ -27,8 +27,8 @@ pub const MARGIN: usize = 2;
 const WAVEFRONT_WIDTH: usize = 40;
 /// A narrower one has lanes of at least this many pixels.
 const NARROW_LANE: usize = 4096;
-/// Enough pixels for long array calls, and few enough to stay near the cache.
-const STRIPE_PIXELS: usize = 1 << 19;
+/// Enough pixels for long array calls, and to pay for fitting weights and models.
+const STRIPE_PIXELS: usize = 1 << 20;
 
 /// How far back a neighbour is.
 #[derive(Clone, Copy)]

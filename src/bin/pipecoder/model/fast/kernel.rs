@@ -2,17 +2,17 @@
 //! the byte shuffles of a transposition.
 #![allow(unsafe_code)]
 
-/// Runs `pass`, compiled for AVX2 if the CPU has it. The closure and all that it calls must be
-/// `#[inline(always)]`, or they are compiled for the baseline only.
+/// Runs `pass`, compiled for AVX2 and BMI2 if the CPU has them. The closure and all that it calls
+/// must be `#[inline(always)]`, or they are compiled for the baseline only.
 #[inline(always)]
 pub fn vectorised<T>(pass: impl FnOnce() -> T) -> T {
     #[cfg(target_arch = "x86_64")]
-    if is_x86_feature_detected!("avx2") {
-        #[target_feature(enable = "avx2")]
+    if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi2") {
+        #[target_feature(enable = "avx2,bmi2")]
         fn with_avx2<T>(pass: impl FnOnce() -> T) -> T {
             pass()
         }
-        // SAFETY: the CPU has AVX2.
+        // SAFETY: the CPU has AVX2 and BMI2.
         return unsafe { with_avx2(pass) };
     }
     pass()

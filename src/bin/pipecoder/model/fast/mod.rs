@@ -7,6 +7,7 @@
 //! | transposing rows into wavefronts, and back | `grid.rs`, `window.rs` |
 //! | the colour transform and prediction | `predict.rs`, `guess.rs`, with weights from `fit.rs` |
 //! | a class for each residual | `classes.rs` |
+//! | splitting off the low bits of 16-bit residuals | `low_bits.rs` |
 //! | array calls | `arrays.rs`, in the order of `residuals.rs` |
 
 mod arrays;
@@ -15,6 +16,7 @@ mod fit;
 mod grid;
 mod guess;
 mod kernel;
+mod low_bits;
 mod packed;
 mod predict;
 mod residuals;
@@ -33,7 +35,7 @@ use word::{Long, Short, Word};
 const WRONG_LENGTH: Error =
     Error::new(ErrorKind::Corrupt, "a stripe's arrays do not end where its frame does");
 
-/// The rows in a full stripe: about 2¹⁹ pixels, and under 2²¹.
+/// The rows in a full stripe: about 2²⁰ pixels, and at most 2²¹.
 pub fn stripe_rows(layout: Layout) -> usize {
     grid::full_rows(layout.width as usize)
 }

@@ -9,9 +9,9 @@ use super::grid::{GROUP, Grid};
 use super::word::Word;
 use std::ops::Range;
 
-/// The most lines in a band. A full stripe then has calls of 8,192 values or more, and the fresh
-/// starts cost 0.1 to 0.3%.
-const BAND_LINES: usize = 64;
+/// The most lines in a band. A full stripe then has calls of 32,768 values or more. Twice as many
+/// lines would save 0.1 to 0.5%, and take up to a tenth longer.
+const BAND_LINES: usize = 32;
 
 #[derive(Default)]
 pub struct Residuals<W: Word> {

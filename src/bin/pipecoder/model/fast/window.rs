@@ -4,7 +4,7 @@
 //! it gathers the lines, separates the channels, and separates the bytes of 16-bit samples.
 
 use super::grid::Grid;
-use super::kernel::{TILE, transposed};
+use super::kernel::{TILE, transposed, vectorised};
 use std::ops::Range;
 
 /// The lines in a window. Their bytes in one lane fill whole cache lines.
@@ -42,6 +42,21 @@ impl Window {
     }
 
     pub fn read(&mut self, stripe: &[u8], lines: Range<usize>) {
+        vectorised(
+            #[inline(always)]
+            || self.read_tiles(stripe, lines),
+        )
+    }
+
+    pub fn write(&self, stripe: &mut [u8], lines: Range<usize>) {
+        vectorised(
+            #[inline(always)]
+            || self.write_tiles(stripe, lines),
+        )
+    }
+
+    #[inline(always)]
+    fn read_tiles(&mut self, stripe: &[u8], lines: Range<usize>) {
         let (lane_len, stride) = (self.lane_len, self.stride);
         for (in_stripe, in_window, _) in self.tiles(lines) {
             // Bytes past a lane's end go to lines or lanes that do not exist, so any will do.
@@ -59,7 +74,8 @@ impl Window {
         }
     }
 
-    pub fn write(&self, stripe: &mut [u8], lines: Range<usize>) {
+    #[inline(always)]
+    fn write_tiles(&self, stripe: &mut [u8], lines: Range<usize>) {
         let (lane_len, stride) = (self.lane_len, self.stride);
         for (in_stripe, in_window, width) in self.tiles(lines) {
             let mut tile = [[0; TILE]; TILE];
