@@ -51,6 +51,7 @@ pub use model::{Context, Probability};
 #[cfg(all(doctest, feature = "cli"))]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/embedding.md")]
+#[doc = include_str!("../docs/array-codecs.md")]
 #[doc = include_str!("../docs/code-design.md")]
 #[doc = include_str!("../docs/integer-codes.md")]
 struct Manual;

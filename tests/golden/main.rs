@@ -3,6 +3,9 @@
 //! `GOLDEN=add cargo test --test golden` writes those that are missing. It never changes one.
 #![cfg(feature = "json")]
 
+#[cfg(feature = "cli")]
+#[path = "../common/array_decoder/mod.rs"]
+mod array_decoder;
 mod bin_ring;
 #[cfg(feature = "cli")]
 mod command;

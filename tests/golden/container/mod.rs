@@ -3,6 +3,7 @@
 
 mod codes;
 mod drawing;
+mod fast;
 mod levels;
 mod photo;
 
@@ -80,6 +81,7 @@ pub fn content(file: &[u8]) -> Option<Vec<u8>> {
                         segment(&preset, rest, |decoder| photo::stripe(decoder, mapped, length))
                     }
                     b'D' => drawing::rows(&preset, rest, mapped, rows),
+                    b'F' => fast::stripe(rest, mapped, rows),
                     _ => None,
                 };
                 content.extend(map.restore(image, block?));
