@@ -36,7 +36,7 @@ static size_t check_model(pipecoder_model *model) {
                               wanted, ROOM, &size));
     int64_t cost =
         pipecoder_model_cost(model, numbers, PIPECODER_INT32, classes, PIPECODER_UINT8, VALUES);
-    EXPECT(cost, size);
+    EXPECT(cost, (int64_t)size);
     for (size_t t = 0; t < COUNT(value_types); t++) {
         int type = value_types[t];
         void *values = narrowed(widths[t]), *decoded = malloc(widths[t] * VALUES);

@@ -73,7 +73,7 @@ static void check(const char *name, uint32_t threads) {
     write_bins(encoder);
     OK(pipecoder_encoder_send_ready(encoder, &sent));
     EXPECT(sent == c.sent && sent == in_buffer, 1);
-    if (name && strcmp(name, "stream") == 0) EXPECT(read_bins(decoder, &c) > BINS - 16384, 1);
+    if (name && strcmp(name, "stream") == 0) EXPECT(read_bins(decoder, &c) > BINS - 12288, 1);
     OK(pipecoder_encoder_finish(encoder, &other_size));
     EXPECT(other_size == size && c.sent == size && memcmp(c.bytes, wanted, size) == 0, 1);
 
