@@ -5,7 +5,7 @@ use super::decode_table::{DecodeTable, STORE_BINS};
 use super::halves::{self, SURPLUS, make_room};
 use super::run_code::RunCode;
 use crate::array::shape::MAX_BINS_PER_VALUE;
-use crate::bits::{Packer, SLACK, low_bits, peek};
+use crate::bits::{Packer, SLACK, load, low_bits, peek};
 use crate::simd::{Kernel, ROW};
 use crate::{Error, ErrorKind, Result, varint};
 use alloc::vec::Vec;
@@ -13,6 +13,9 @@ use core::ops::Range;
 
 pub const MISMATCH: Error =
     Error::new(ErrorKind::Corrupt, "an array's bytes do not fit its model and classes");
+
+/// The most bins that are copied without vectors.
+const SHORT_LIST: usize = 16 * ROW;
 
 /// What a coder has decoded and not yet handed out.
 #[derive(Default)]
@@ -151,6 +154,9 @@ impl BinReader {
         } else {
             let (bytes, start) = self.take(route.coder(), count)?;
             let (bytes, shift) = (&bytes[start / 8..], start % 8);
+            if count <= SHORT_LIST {
+                return Ok(copy_short_list(bytes, shift, flips, masks, count));
+            }
             // The second load, a byte further on, adds the bits that the shift pushes out of reach.
             let loads = bytes.as_chunks().0.iter().zip(bytes[1..].as_chunks().0);
             for (mask, (&first, &second)) in masks.iter_mut().zip(loads) {
@@ -240,6 +246,28 @@ impl BinReader {
         }
         (queue.run_bins, queue.ends_in_lps, *stream) = (word_end - count, ends_in_lps, bits);
         Ok(())
+    }
+}
+
+/// The copy and the count of [`BinReader::take_masks`] in one scalar loop. Two vector loops with their
+/// remainders would mispredict more than a few masks are worth.
+#[inline(always)]
+fn copy_short_list(
+    bytes: &[u8],
+    shift: usize,
+    flips: u64,
+    masks: &mut [u64],
+    count: usize,
+) -> usize {
+    let (mut ones, mut start) = (0, 0);
+    loop {
+        let mask =
+            (load(bytes, start / 8) >> shift | load(bytes, start / 8 + 1) << (8 - shift)) ^ flips;
+        if count - start <= ROW {
+            masks[start / ROW] = mask & u64::MAX >> (count.wrapping_neg() % ROW);
+            return ones + masks[start / ROW].count_ones() as usize;
+        }
+        (masks[start / ROW], ones, start) = (mask, ones + mask.count_ones() as usize, start + ROW);
     }
 }
 

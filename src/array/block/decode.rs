@@ -1,7 +1,7 @@
 //! A block from its bins to its values.
 
-use super::lists::{self, Plan};
-use super::shape_search::ShapeSearch;
+use super::lists;
+use super::sorting::{SortNode, Sorting};
 use super::{BlockModel, Workspace};
 use crate::Result;
 use crate::array::adaptive::{Estimators, batch_limit};
@@ -10,7 +10,6 @@ use crate::array::shape::{Leaf, Node, Shape};
 use crate::array::value::{Classes, Value};
 use crate::simd::arrays::Rows;
 use crate::simd::{Kernel, ROW};
-use core::ops::Range;
 
 /// Decodes `values`, whose shapes are in `workspace`, and leaves their symbols there.
 pub fn decode<V: Value>(
@@ -21,17 +20,12 @@ pub fn decode<V: Value>(
     model: BlockModel<'_>,
 ) -> Result<()> {
     let BlockModel { centres, shapes, estimators } = model;
-    let Workspace { shapes: shape_list, symbols, spare, lists, masks, converter, .. } = workspace;
-    let (kernel, search) =
-        (reader.kernel, ShapeSearch::new(reader.kernel, &shape_list[..values.len()]));
-    let target = Target { count: values.len(), symbols, spare, masks };
-    Walk { kernel, reader, search: &search, shapes, estimators, batch_limit: 0 }.unsort(
-        search.present.clone(),
-        0,
-        shape_list,
-        lists,
-        target,
-    )?;
+    let Workspace { shapes: shape_list, symbols, spare, lists, masks, sorting, converter, .. } =
+        workspace;
+    let (kernel, count) = (reader.kernel, values.len());
+    sorting.find(kernel, shape_list, count, lists);
+    let mut walk = Walk { kernel, reader, sorting, shapes, estimators, batch_limit: 0 };
+    walk.unsort(0, Target { count, symbols, spare, masks })?;
     converter.find_values(reader, symbols, classes, centres, values)
 }
 
@@ -75,7 +69,7 @@ impl<'a> Target<'a> {
 struct Walk<'a> {
     kernel: Kernel,
     reader: &'a mut BinReader,
-    search: &'a ShapeSearch,
+    sorting: &'a Sorting,
     shapes: &'a [Shape],
     estimators: &'a mut [Estimators],
     /// For the estimators of the shape that is being coded.
@@ -83,51 +77,20 @@ struct Walk<'a> {
 }
 
 impl Walk<'_> {
-    /// Decodes symbols shape by shape, and merges them into the order of `shapes`, which lie in `range`.
-    fn unsort(
-        &mut self,
-        range: Range<usize>,
-        depth: usize,
-        shapes: &mut [u8],
-        stack: &mut [u8],
-        mut target: Target<'_>,
-    ) -> Result<()> {
-        if range.len() == 1 {
-            self.batch_limit = batch_limit(target.count);
-            return self.node(range.start, 0, target);
+    /// Decodes the symbols that reach `node` of the sorting, shape by shape, and merges them.
+    fn unsort(&mut self, node: usize, mut target: Target<'_>) -> Result<()> {
+        match self.sorting.nodes[node] {
+            SortNode::Shape(shape) => {
+                self.batch_limit = batch_limit(target.count);
+                self.node(shape, 0, target)
+            }
+            SortNode::Split { first_mask, counts, upper } => {
+                self.unsort(node + 1, target.side(counts, 0))?;
+                self.unsort(upper, target.side(counts, 1))?;
+                target.merge_sides(self.kernel, self.sorting.masks(first_mask, counts), counts);
+                Ok(())
+            }
         }
-        let (split, count, masks) =
-            (self.search.split(&range, depth), target.count, target.take_masks());
-        let upper = self.kernel.vectorized(
-            #[inline(always)]
-            |rows| {
-                lists::mask(
-                    shapes,
-                    count,
-                    masks,
-                    #[inline(always)]
-                    |row| rows.at_least(row, split as u8),
-                )
-            },
-        );
-        let (ranges, counts) = ([range.start..split, split..range.end], [count - upper, upper]);
-        if counts.contains(&0) {
-            return self.unsort(
-                ranges[usize::from(upper > 0)].clone(),
-                depth + 1,
-                shapes,
-                stack,
-                target,
-            );
-        }
-        let wants_shapes = ranges.each_ref().map(|range| range.len() > 1);
-        let (shapes, stack) =
-            Plan::new(counts, wants_shapes).split(self.kernel, masks, counts, shapes, stack);
-        for (side, (range, shapes)) in ranges.into_iter().zip(shapes).enumerate() {
-            self.unsort(range, depth + 1, shapes, stack, target.side(counts, side))?;
-        }
-        target.merge_sides(self.kernel, masks, counts);
-        Ok(())
     }
 
     /// Decodes the symbols that reach `node` of `shape`.

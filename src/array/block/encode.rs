@@ -1,14 +1,13 @@
 //! A block from its symbols to its bins.
 
 use super::lists::{self, Plan};
-use super::shape_search::ShapeSearch;
+use super::sorting::{SortNode, Sorting};
 use super::{BlockModel, Workspace};
 use crate::array::adaptive::{Estimators, batch_limit};
 use crate::array::bins::BinWriter;
 use crate::array::shape::{Leaf, Node, Shape};
 use crate::simd::arrays::Rows;
 use crate::simd::{Kernel, ROW};
-use core::ops::Range;
 
 /// Writes the bins of the first `count` symbols in `workspace`, and then the extra bits.
 pub fn encode(
@@ -18,8 +17,8 @@ pub fn encode(
     model: BlockModel<'_>,
 ) {
     let BlockModel { shapes, estimators, .. } = model;
-    let (kernel, search) =
-        (writer.kernel, ShapeSearch::new(writer.kernel, &workspace.shapes[..count]));
+    let (kernel, sorting) = (writer.kernel, &mut workspace.sorting);
+    sorting.find(kernel, &mut workspace.shapes, count, &mut workspace.lists);
     // The splits work in place, and the adaptive model has yet to learn from the symbols.
     let mut symbols = &mut workspace.symbols;
     if !estimators.is_empty() {
@@ -30,13 +29,12 @@ pub fn encode(
         kernel,
         writer,
         masks: &mut workspace.masks,
-        search: &search,
+        sorting,
         shapes,
         estimators,
         batch_limit: 0,
     };
-    let lists = [&mut workspace.shapes[..], &mut symbols[..]];
-    walk.sort(search.present.clone(), 0, count, lists, &mut workspace.lists);
+    walk.sort(0, count, symbols, &mut workspace.lists);
     workspace.converter.push_extras(writer);
 }
 
@@ -44,7 +42,7 @@ struct Walk<'a> {
     kernel: Kernel,
     writer: &'a mut BinWriter,
     masks: &'a mut [u64],
-    search: &'a ShapeSearch,
+    sorting: &'a Sorting,
     shapes: &'a [Shape],
     estimators: &'a mut [Estimators],
     /// For the estimators of the shape that is being coded.
@@ -52,53 +50,23 @@ struct Walk<'a> {
 }
 
 impl Walk<'_> {
-    /// Codes `count` symbols, whose shapes lie in `range`, shape by shape.
-    fn sort(
-        &mut self,
-        range: Range<usize>,
-        depth: usize,
-        count: usize,
-        [shapes, symbols]: [&mut [u8]; 2],
-        stack: &mut [u8],
-    ) {
-        if range.len() == 1 {
-            self.batch_limit = batch_limit(count);
-            return self.node(range.start, 0, count, symbols, stack);
-        }
-        let split = self.search.split(&range, depth);
-        let (ranges, masks) =
-            ([range.start..split, split..range.end], &mut self.masks[..count.div_ceil(ROW)]);
-        let upper = self.kernel.vectorized(
-            #[inline(always)]
-            |rows| {
-                lists::mask(
-                    shapes,
-                    count,
-                    masks,
-                    #[inline(always)]
-                    |row| rows.at_least(row, split as u8),
-                )
-            },
-        );
-        let counts = [count - upper, upper];
-        if counts.contains(&0) {
-            return self.sort(
-                ranges[usize::from(upper > 0)].clone(),
-                depth + 1,
-                count,
-                [shapes, symbols],
-                stack,
-            );
-        }
-        let wants_shapes = ranges.each_ref().map(|range| range.len() > 1);
-        let (shapes, stack) =
-            Plan::new(counts, wants_shapes).split(self.kernel, masks, counts, shapes, stack);
-        let (symbols, stack) =
-            Plan::new(counts, [true; 2]).split(self.kernel, masks, counts, symbols, stack);
-        for (((range, count), shapes), symbols) in
-            ranges.into_iter().zip(counts).zip(shapes).zip(symbols)
-        {
-            self.sort(range, depth + 1, count, [shapes, symbols], stack);
+    /// Codes the `count` symbols that have reached `node` of the sorting, shape by shape.
+    fn sort(&mut self, node: usize, count: usize, symbols: &mut [u8], stack: &mut [u8]) {
+        match self.sorting.nodes[node] {
+            SortNode::Shape(shape) => {
+                self.batch_limit = batch_limit(count);
+                self.node(shape, 0, count, symbols, stack);
+            }
+            SortNode::Split { first_mask, counts, upper } => {
+                let masks = self.sorting.masks(first_mask, counts);
+                let (sides, stack) =
+                    Plan::new(counts, [true; 2]).split(self.kernel, masks, counts, symbols, stack);
+                for ((child, count), symbols) in
+                    [node + 1, upper].into_iter().zip(counts).zip(sides)
+                {
+                    self.sort(child, count, symbols, stack);
+                }
+            }
         }
     }
 

@@ -18,6 +18,7 @@ mod encode;
 mod escapes;
 mod lists;
 mod shape_search;
+mod sorting;
 mod values;
 
 pub(super) use decode::decode;
@@ -30,6 +31,7 @@ use super::shape::{MAX_BINS_PER_VALUE, Shape};
 use super::value::{Classes, Value};
 use crate::simd::{Kernel, ROW};
 use alloc::{vec, vec::Vec};
+use sorting::Sorting;
 
 /// The most values in a block. A node costs some dozens of cycles however short its list, which
 /// favours long blocks; the lists should stay in the second cache, which favours short ones.
@@ -73,6 +75,7 @@ pub(super) struct Workspace {
     lists: Vec<u8>,
     /// A stack for the bins of the nodes on the way down.
     masks: Vec<u64>,
+    sorting: Sorting,
     converter: Converter,
 }
 
@@ -94,8 +97,8 @@ impl Workspace {
             // Fresh zeroed memory is not touched until it is used, and most of the stacks never is.
             [self.shapes, self.symbols, self.spare] =
                 [(); 3].map(|_| vec![0; lists::padded(capacity)]);
-            // The sides on the stack belong to different values, and the encoder has two lists.
-            self.lists = vec![0; 2 * (capacity + MAX_LEVELS * 2 * ROW)];
+            // Only the shorter side of a split moves, so the sides on the stack never outgrow the block.
+            self.lists = vec![0; capacity + MAX_LEVELS * 2 * ROW];
             self.masks = vec![0; MAX_LEVELS * (capacity / ROW)];
             self.capacity = capacity;
         }
