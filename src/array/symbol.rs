@@ -22,6 +22,7 @@ const fn extra_width(bit_length: u32) -> u32 {
     }
 }
 
+#[inline(always)]
 const fn bit_length(magnitude: u32) -> u32 {
     u32::BITS - magnitude.leading_zeros()
 }

@@ -35,6 +35,7 @@ const CENTRE_SAMPLES: usize = 31;
 struct Samples(u64);
 
 impl Samples {
+    #[inline(always)]
     fn new(count: u32, sum: u32) -> Self {
         Self(u64::from(count) << 32 | u64::from(sum) << 1)
     }

@@ -91,6 +91,7 @@ impl Route {
     /// One bit for each bin.
     pub const RAW: Self = Self(0);
 
+    #[inline(always)]
     pub fn new(coder: usize, mps: bool) -> Self {
         debug_assert!(coder < CODERS);
         Self(coder as u8 | u8::from(mps && coder != 0) << 7)
