@@ -1,15 +1,18 @@
-//! A PIPE entropy coder: CABAC's contexts and size, at higher speed.
+//! A PIPE entropy coder: about the size of CABAC or rANS, at higher speed.
 //!
-//! Write a codec once against [`BinEncoder`] and [`BinDecoder`], with [`Context`]s of its own. It
-//! then runs on [`pipe`], on CABAC's [`mcoder`], on the [`cost`] counter and on the [`trace`]
-//! recorder. [`binarize`] turns integers into bins, and [`io`] lists where bytes can go.
+//! For whole arrays of integers, start at [`array`](mod@array).
+//!
+//! For bins with contexts, as in CABAC, write a codec once against [`BinEncoder`] and
+//! [`BinDecoder`], with [`Context`]s of its own. It then runs on [`pipe`], on CABAC's [`mcoder`],
+//! on the [`cost`] counter and on the [`trace`] recorder. [`binarize`] turns integers into bins,
+//! and [`io`] lists where bytes can go.
 //!
 //! | Feature | Adds |
 //! |---|---|
-//! | none | the engines, codes, costs and traces, on `no_std` with `alloc` |
+//! | none | arrays, the engines, codes, costs and traces, on `no_std` with `alloc` |
 //! | `std` | `std::io` streams, cached presets and rates in floating point |
 //! | `bytes` | the `bytes` crate's buffers |
-//! | `threads` | worker threads and `slices` |
+//! | `threads` | worker threads, large arrays on all cores, and `slices` |
 //! | `json` | preset files |
 //! | `design` | `design`: the search for codes, and the training of presets |
 //! | `capi` | the C interface |
@@ -50,6 +53,7 @@ pub use model::{Context, Probability};
 /// Runs the manual's Rust code as doctests.
 #[cfg(all(doctest, feature = "cli"))]
 #[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/arrays.md")]
 #[doc = include_str!("../docs/embedding.md")]
 #[doc = include_str!("../docs/array-codecs.md")]
 #[doc = include_str!("../docs/code-design.md")]

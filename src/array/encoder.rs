@@ -39,6 +39,8 @@ pub struct Encoder {
     workers: Vec<FrameEncoder>,
     /// The segment's full frames.
     frames: Vec<Vec<u8>>,
+    /// The buffers of earlier frames. Fresh ones would cost page faults, which threads queue up for.
+    spare_buffers: Vec<Vec<u8>>,
 }
 
 impl Encoder {
@@ -54,11 +56,12 @@ impl Encoder {
             threads: 0,
             workers: vec![FrameEncoder::new(Kernel::best())],
             frames: Vec::new(),
+            spare_buffers: Vec::new(),
         }
     }
 
     /// Sets the most threads that a call may use, the caller's included. The default, 0, is one for
-    /// each core.
+    /// each core, unlike that of the coders of bins.
     ///
     /// Threads take whole frames of 2^20 values, so shorter arrays stay on the caller's thread, as do
     /// all without the feature `threads`. The bytes are the same for any number.
@@ -104,15 +107,17 @@ impl Encoder {
         let later = (room..=values.len())
             .step_by(FRAME)
             .map(|start| start..values.len().min(start + FRAME));
-        let pieces = core::iter::once(0..room).chain(later).collect();
-        let frames = threads::run(&mut self.workers[..threads], pieces, |worker, piece| {
-            worker.push(&values[piece.clone()], input.slice(piece), layout);
-            let mut bytes = Vec::new();
-            if worker.len == FRAME {
-                worker.finish(layout, &mut bytes);
-            }
-            Ok(bytes)
-        })?;
+        let with_buffer = |piece| (piece, self.spare_buffers.pop().unwrap_or_default());
+        let jobs = core::iter::once(0..room).chain(later).map(with_buffer).collect();
+        let frames =
+            threads::run(&mut self.workers[..threads], jobs, |worker, (piece, mut bytes)| {
+                worker.push(&values[piece.clone()], input.slice(piece), layout);
+                bytes.clear();
+                if worker.len == FRAME {
+                    worker.finish(layout, &mut bytes);
+                }
+                Ok(bytes)
+            })?;
         self.frames.extend(frames);
         Ok(())
     }
@@ -123,7 +128,8 @@ impl Encoder {
         // The last frame is usually no longer than the others.
         let lengths = self.frames.iter().map(Vec::len);
         output.reserve(lengths.clone().sum::<usize>() + lengths.max().unwrap_or(0));
-        self.frames.drain(..).for_each(|frame| output.extend_from_slice(&frame));
+        self.frames.iter().for_each(|frame| output.extend_from_slice(frame));
+        self.spare_buffers.extend(self.frames.drain(..).rev());
         self.workers[0].finish(self.layout, output);
         Ok(output.len() - start)
     }
