@@ -7,6 +7,8 @@ use crate::io::Sink;
 use crate::{Result, varint};
 use alloc::{vec, vec::Vec};
 
+/// A segment up to this size goes out in one write. A longer one is not worth a second copy in the
+/// sink.
 const ONE_WRITE_BYTES: usize = 1 << 16;
 
 pub(super) struct PartitionWriter {
@@ -21,7 +23,6 @@ impl PartitionWriter {
     }
 
     pub fn clear(&mut self) {
-        self.lengths.clear();
         self.partitions.iter_mut().for_each(Vec::clear);
     }
 
@@ -36,6 +37,10 @@ impl PartitionWriter {
         outputs: &[CoderOutput],
         sink: &mut dyn Sink,
     ) -> Result<usize> {
+        // A segment of one block, as most short ones are, need not be collected first.
+        if block.is_last && self.partitions.iter().all(Vec::is_empty) {
+            return send_segment(outputs.iter().map(CoderOutput::code), &mut self.lengths, sink);
+        }
         for (partition, output) in self.partitions.iter_mut().zip(outputs) {
             reserve_tightly(partition, output.code().len());
             partition.extend_from_slice(output.code());
@@ -43,19 +48,26 @@ impl PartitionWriter {
         if !block.is_last {
             return Ok(0);
         }
-        for partition in &self.partitions {
-            varint::push(&mut self.lengths, partition.len() as u64);
-        }
-        let parts = || [&self.lengths].into_iter().chain(&self.partitions);
-        let length = parts().map(Vec::len).sum();
-        // A short segment goes out in one write. A long one is not worth a second copy in the sink.
-        if length <= ONE_WRITE_BYTES {
-            parts().try_for_each(|part| sink.append(part))?;
-            sink.settle()?;
-        } else {
-            parts().try_for_each(|part| sink.send(part))?;
-        }
+        let sent = send_segment(self.partitions.iter().map(Vec::as_slice), &mut self.lengths, sink);
         self.clear();
-        Ok(length)
+        sent
     }
+}
+
+/// Returns the segment's length. `lengths` is only a buffer.
+fn send_segment<'a>(
+    mut partitions: impl Iterator<Item = &'a [u8]> + Clone,
+    lengths: &mut Vec<u8>,
+    sink: &mut dyn Sink,
+) -> Result<usize> {
+    lengths.clear();
+    partitions.clone().for_each(|partition| varint::push(lengths, partition.len() as u64));
+    let length = lengths.len() + partitions.clone().map(<[u8]>::len).sum::<usize>();
+    sink.append(lengths)?;
+    if length <= ONE_WRITE_BYTES {
+        partitions.try_for_each(|partition| sink.append(partition))?;
+    } else {
+        partitions.try_for_each(|partition| sink.send(partition))?;
+    }
+    sink.settle().map(|()| length)
 }
