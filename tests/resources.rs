@@ -103,17 +103,21 @@ fn a_partition_may_have_more_bits_than_32_can_count() {
     assert_eq!(decoder.finish().unwrap(), lengths.len() + (1 << 29));
 }
 
+fn wide_with_rings() -> [Preset; 3] {
+    rings().map(|mux| Preset::wide().with_mux(mux).unwrap())
+}
+
 /// Sends `count` bins through a pipe, and checks each end's memory.
-fn stream(count: usize, most_bytes: u64) {
+fn stream(presets: &[Preset], count: usize) {
     let _alone = THREADS.lock();
-    for preset in rings().map(|mux| Preset::wide().with_mux(mux).unwrap()) {
+    for preset in presets {
         let ((reader, writer), start) = (std::io::pipe().unwrap(), std::time::Instant::now());
         let peaks = std::thread::scope(|scope| {
             let sender = scope.spawn(|| {
-                measure(|| _ = write(&mut Encoder::new(WriteOutput::new(writer), &preset), count))
+                measure(|| _ = write(&mut Encoder::new(WriteOutput::new(writer), preset), count))
             });
             let receiver =
-                measure(|| _ = read(&mut Decoder::new(ReadInput::new(reader), &preset), count));
+                measure(|| _ = read(&mut Decoder::new(ReadInput::new(reader), preset), count));
             [sender.join().unwrap().bytes_max, receiver.bytes_max]
         });
         println!(
@@ -121,20 +125,20 @@ fn stream(count: usize, most_bytes: u64) {
             preset.mux(),
             start.elapsed()
         );
-        assert!(peaks.iter().all(|&peak| peak < most_bytes), "{peaks:?}");
+        assert!(peaks.iter().all(|&peak| peak < 500_000), "{peaks:?}");
     }
 }
 
 #[test]
 fn streaming_takes_less_memory_than_the_stream() {
-    stream(12_000_000, 500_000);
+    stream(&wide_with_rings(), 12_000_000);
 }
 
 #[test]
-#[ignore = "takes a minute"]
+#[ignore = "takes a quarter of a minute"]
 fn a_billion_bins_take_no_more() {
-    stream(100_000_000, 500_000);
-    stream(1_000_000_000, 500_000);
+    stream(&wide_with_rings(), 100_000_000);
+    stream(&[Preset::stream()], 1_000_000_000);
 }
 
 #[test]

@@ -147,10 +147,11 @@ fn count_instructions((path, trace): &(PathBuf, Trace)) -> Outcome {
         .filter(|(name, _)| !name.ends_with("workers") && !name.ends_with("slices"))
     {
         let count = |passes: [&str; 2]| -> Outcome<f64> {
-            let mut valgrind = Command::new("valgrind");
+            let (mut valgrind, program) = (Command::new("valgrind"), std::env::current_exe()?);
+            let profile = program.with_extension("callgrind");
             valgrind
-                .args(["--tool=callgrind", "--callgrind-out-file=/dev/null"])
-                .arg(std::env::current_exe()?);
+                .args(["--tool=callgrind", &format!("--callgrind-out-file={}", profile.display())])
+                .arg(program);
             let log = String::from_utf8(
                 valgrind.arg("repeat").arg(path).arg(name).args(passes).output()?.stderr,
             )?;

@@ -100,7 +100,7 @@ fn size_in_packets(traces: &[(PathBuf, Trace)], most_bins: usize) -> Result<(f64
 pub fn print_finish_costs(traces: &[(PathBuf, Trace)]) -> Result<()> {
     let (whole, segments) = size_in_packets(traces, usize::MAX)?;
     println!("\n| `finish` every | Size | Bytes for each |");
-    for bins in [100, 1000, 10_000] {
+    for bins in [100, 1000, 10_000, 100_000] {
         let (bytes, packets) = size_in_packets(traces, bins)?;
         let (percent, each) =
             (100.0 * (bytes / whole - 1.0), (bytes - whole) / (packets - segments));
