@@ -67,6 +67,15 @@ impl Stage {
         self.writer.as_mut().map_or(Ok(None), |writer| writer.write(kernel, block, outputs, sink))
     }
 
+    /// Saves repeating the work that all coders share, when one thread runs this stage on the
+    /// block that `earlier` has just had.
+    #[cfg(feature = "threads")]
+    pub fn follow(&mut self, earlier: &mut Self) {
+        if let (Some(coders), Some(earlier)) = (&mut self.coders, &mut earlier.coders) {
+            coders.follow(earlier);
+        }
+    }
+
     pub fn clear(&mut self) {
         self.coders.iter_mut().for_each(CoderGroup::clear);
         self.writer.iter_mut().for_each(Writer::clear);

@@ -45,6 +45,10 @@ impl<O: Output> Encoder<O> {
     /// An encoder that uses up to `threads` threads, the caller's included. Its bytes are those of
     /// [`new`](Self::new). The workers live until it is dropped, and never touch the output.
     ///
+    /// Workers overlap the coding with the caller's own work, its calls for single bins included.
+    /// Batches that follow each other at once leave nothing to overlap, and stay on the caller's
+    /// thread.
+    ///
     /// Threads do not survive a `fork`. In the child, an encoder that has workers fails with
     /// [`ErrorKind::Worker`] and can be dropped. Make a new one there.
     ///

@@ -22,6 +22,27 @@ proptest! {
     }
 }
 
+#[test]
+fn batches_and_single_bins_may_take_turns_on_workers() {
+    // Single bins go to the workers, and the blocks of a long batch come back to the caller.
+    let mut rng = fastrand::Rng::with_seed(4);
+    let odds = Vec::from_iter((0..200_000).map(|_| Probability::new(rng.u16(..20_000))));
+    let bins = Vec::from_iter(odds.iter().map(|odds| rng.u16(..) < odds.get()));
+    let calls = script::random(4, 20_000, true);
+    for preset in [Preset::stream(), Preset::fast()] {
+        let [alone, others @ ..] = [1, 2, 4].map(|threads| {
+            let mut encoder = Encoder::with_threads(Vec::new(), &preset, threads).unwrap();
+            for _ in 0..2 {
+                script::encode(&calls, &mut encoder);
+                encoder.encode_batch(&odds, &bins);
+            }
+            encoder.finish().unwrap();
+            encoder.into_output()
+        });
+        assert!(others.iter().all(|bytes| *bytes == alone));
+    }
+}
+
 /// That the workers really do the decoding is tested beside them, in `src/pipe/workers`.
 #[test]
 fn workers_never_change_the_bins() {

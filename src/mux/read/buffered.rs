@@ -97,7 +97,10 @@ impl BufferedCoder {
     /// Moves the unread bins to the start of the buffer, and returns their end.
     fn compact(&mut self) -> Packer {
         let first = self.read / 8;
-        self.bins.copy_within(first..self.written / 8 + 1, 0);
+        // A short segment never gets further than this, and is spared a call of `memmove`.
+        if first > 0 {
+            self.bins.copy_within(first..self.written / 8 + 1, 0);
+        }
         (self.read, self.written) = (self.read % 8, self.written - 8 * first);
         let partial = u64::from(self.bins[self.written / 8]) & low_bits(self.written as u32 % 8);
         Packer { partial, position: self.written }
@@ -106,6 +109,8 @@ impl BufferedCoder {
     /// The reach of the next span, if all its bits are here and they are worth a task.
     fn reach_of_task(&self, sizes: Option<ChunkSizes>, coder: &Coder) -> Option<u64> {
         let reach = match sizes {
+            // In a short segment, a coder's first chunk is mostly padding.
+            Some(sizes) if self.code.position() < 8 * sizes.after(0) as u64 => return None,
             // The next word will take a chunk, which extends the reach by its size. A large
             // threshold means that the words within that reach are already held.
             Some(sizes) if self.reach() == 0 => {

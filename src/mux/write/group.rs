@@ -22,6 +22,8 @@ pub(crate) struct CoderGroup {
     /// The symbols up to the next checkpoint, or [`NEVER`].
     to_checkpoint: usize,
     buffers: Box<(CoderBins, Scratch)>,
+    /// Whether `buffers` already have what all coders share of the next block.
+    is_block_started: bool,
 }
 
 /// The period without a ring of bins: no block is as long.
@@ -36,7 +38,16 @@ impl CoderGroup {
             states: vec![CoderState::START; coders.len()],
             to_checkpoint: period_of(mux),
             buffers: Box::new((CoderBins::new(coders.len()), Scratch::new())),
+            is_block_started: false,
         }
+    }
+
+    /// Takes over the shared work on the block that `earlier` has just coded, and that this group
+    /// must code next.
+    #[cfg(feature = "threads")]
+    pub fn follow(&mut self, earlier: &mut Self) {
+        core::mem::swap(&mut self.buffers, &mut earlier.buffers);
+        self.is_block_started = true;
     }
 
     /// Fills its coders' entries of `outputs`.
@@ -83,7 +94,9 @@ impl Job for CodeBlock<'_> {
     fn run(self, simd: impl Simd) {
         let Self { group, kernel, block, is_last, outputs } = self;
         let (mux, (bins, scratch)) = (group.mux, &mut *group.buffers);
-        bins.start_block(simd, block);
+        if !core::mem::take(&mut group.is_block_started) {
+            bins.start_block(simd, block);
+        }
         for &index in &group.members {
             let (coder, state) = (&group.coders[index], &mut group.states[index]);
             let chunks = (mux.kind() == MuxKind::Chunked).then(|| ChunkRule {

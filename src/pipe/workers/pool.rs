@@ -44,7 +44,7 @@ impl Pool {
             })?;
         }
         let done = (0..coder_count).map(|_| None).collect();
-        Ok(Self { workers: ProcessBound::new(workers), done })
+        Ok(Self { workers: ProcessBound::new(workers)?, done })
     }
 }
 

@@ -3,6 +3,7 @@
 //! `fork` copies only the calling thread. In the child, a worker's queue is never served, its locks
 //! may be held for ever, and joining it is undefined. So the child must not touch them at all.
 
+use crate::error::error;
 use crate::{Error, ErrorKind, Result};
 
 const FORKED: Error =
@@ -10,19 +11,22 @@ const FORKED: Error =
 
 /// A value that only the process that made it may use or drop. A child leaks its copy.
 pub(super) struct ProcessBound<T> {
-    process: u32,
+    /// It reads a count of forks. Asking for the process ID would take a system call for each
+    /// segment, which can cost as much as coding a short one.
+    guard: forkguard::Guard,
     /// `None` only while it is dropped.
     value: Option<T>,
 }
 
 impl<T> ProcessBound<T> {
-    pub fn new(value: T) -> Self {
-        Self { process: std::process::id(), value: Some(value) }
+    pub fn new(value: T) -> Result<Self> {
+        let guard = forkguard::Guard::try_new().map_err(|cause| error!(Worker, "{cause}"))?;
+        Ok(Self { guard, value: Some(value) })
     }
 
-    /// It costs a system call.
     pub fn get(&self) -> Result<&T> {
-        self.value.as_ref().filter(|_| std::process::id() == self.process).ok_or(FORKED)
+        // A guard reports a fork only once, so a copy is asked.
+        self.value.as_ref().filter(|_| !self.guard.clone().detected_fork()).ok_or(FORKED)
     }
 }
 
