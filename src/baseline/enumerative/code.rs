@@ -30,6 +30,7 @@ pub enum Table {
 pub struct Code {
     pub(super) steps: Steps,
     pub(super) budget: u32,
+    #[cfg_attr(not(feature = "std"), allow(dead_code, reason = "only the analysis reads it"))]
     pub(super) table: Table,
     /// By state, or for all; then by the steps that are left.
     counts: Vec<Vec<u64>>,
