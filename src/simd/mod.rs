@@ -1,11 +1,24 @@
-//! Vector kernels behind safe calls.
+//! The kernels: vector code for each instruction set, behind safe calls.
 //!
-//! A [`Job`] is written once against [`Simd`], the operations on rows of 64 bins. [`Kernel::run`]
-//! compiles it for each instruction set, so its scalar code gains `popcnt` and BMI2's shifts too.
+//! They work on *rows* of 64 bytes, each byte a bin or a value, and on *masks*, which have a bit for
+//! each byte of a row. A [`Job`] is written once against [`Simd`], the operations on those.
+//! [`Kernel::run`] compiles it for each instruction set, so its scalar code gains `popcnt` and
+//! BMI2's shifts too.
 //!
 //! The kernels differ most in how they move a coder's bins between their places in a row and a
 //! packed word. `avx2` and `avx512` have `pext` and `pdep` for that, `shuffle` does it for several
 //! rows at a time with byte shuffles, and `portable` moves one bit at a time.
+//!
+//! | Module | Has |
+//! |---|---|
+//! | `rows` | the trait [`Simd`], and the tests that compare each kernel with plain loops |
+//! | `portable` | that trait in plain Rust |
+//! | `vector` | the traits for an instruction set with a byte shuffle |
+//! | `shuffle` | [`Simd`] for any such instruction set |
+//! | `arrays` | the array coder's steps, in plain Rust and for any such instruction set |
+//! | `x86`, `built_in`, `no_vectors` | a target's instruction sets, and the choice among them |
+//!
+//! Only `x86` and `built_in` have `unsafe` code.
 
 pub(crate) mod arrays;
 mod portable;
@@ -22,17 +35,18 @@ mod vector;
 #[allow(unsafe_code)]
 mod x86;
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-use x86::VectorKernel;
-#[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+use x86 as target;
+#[cfg(any(
+    all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"),
+    all(target_arch = "wasm32", target_feature = "simd128")
+))]
 #[allow(unsafe_code)]
-mod neon;
-#[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
-use neon::Neon as VectorKernel;
-#[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
-#[allow(unsafe_code)]
-mod wasm;
-#[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
-use wasm::Simd128 as VectorKernel;
+mod built_in;
+#[cfg(any(
+    all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"),
+    all(target_arch = "wasm32", target_feature = "simd128")
+))]
+use built_in as target;
 #[allow(dead_code, reason = "only the other targets use it")]
 mod no_vectors;
 #[cfg(not(any(
@@ -40,11 +54,12 @@ mod no_vectors;
     all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"),
     all(target_arch = "wasm32", target_feature = "simd128")
 )))]
-use no_vectors::VectorKernel;
+use no_vectors as target;
 
 pub(crate) use rows::{ROW, ROWS_PER_VECTOR, Simd};
 
 use core::fmt;
+use target::VectorKernel;
 
 /// Work for a kernel. `run` and all that it calls must be inlined, or they lose the instructions.
 pub(crate) trait Job {
@@ -101,15 +116,25 @@ impl Kernel {
     pub(crate) fn run<J: Job>(self, job: J) -> J::Output {
         match self.0 {
             Some(kernel) => kernel.run(job),
-            None => run_apart(portable::Portable, job),
+            None => run_apart(
+                #[inline(always)]
+                move || job.run(portable::Portable),
+            ),
         }
     }
 }
 
-/// Runs a job that needs no target features, without inlining all of it into its caller.
+/// Runs work that needs no target features, without inlining all of it into its caller.
 #[inline(never)]
-fn run_apart<J: Job>(simd: impl Simd, job: J) -> J::Output {
-    job.run(simd)
+fn run_apart<T>(work: impl FnOnce() -> T) -> T {
+    work()
+}
+
+/// One of two implementations of a trait.
+#[derive(Clone, Copy)]
+enum Either<A, B> {
+    First(A),
+    Second(B),
 }
 
 impl fmt::Debug for Kernel {

@@ -2,6 +2,9 @@
 
 use super::Job;
 
+/// No kernel ever makes one.
+pub(super) type ArraySteps = super::portable::Portable;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum VectorKernel {}
 
@@ -19,6 +22,10 @@ impl VectorKernel {
     }
 
     pub fn run<J: Job>(self, _: J) -> J::Output {
+        match self {}
+    }
+
+    pub fn with_array_steps<T>(self, _: impl FnOnce(ArraySteps) -> T) -> T {
         match self {}
     }
 }

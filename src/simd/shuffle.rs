@@ -1,6 +1,6 @@
 //! The kernel for CPUs with a byte shuffle and no fast `pext` or `pdep`.
 //!
-//! Each 64-bit lane of a vector holds one row's mask, and the two instructions are built by divide
+//! Each 64-bit element of a vector holds one row's mask, and the two instructions are built by divide
 //! and conquer. To extract, first pack the chosen bits within each nibble. Then join neighbours
 //! into bytes, and so on up to 64 bits: the upper half goes right above the bits of the lower.
 //!
@@ -15,7 +15,7 @@
 //! vector of rows, whatever the data.
 
 use super::portable::Portable;
-use super::vector::{InstructionSet, Vector};
+use super::vector::{BIT_OF_PLACE, InstructionSet, Vector};
 use super::{ROW, Simd};
 
 #[derive(Clone, Copy)]
@@ -47,7 +47,17 @@ const fn movers(step: u32, shift: u32) -> [u8; 16] {
     table
 }
 
-/// The lower half of every lane of `bits` bits.
+/// By place in a row: the byte of a mask that has its bit.
+const BYTE_OF_PLACE: [u8; ROW] = {
+    let (mut table, mut place) = ([0; ROW], 0);
+    while place < ROW {
+        table[place] = place as u8 / 8;
+        place += 1;
+    }
+    table
+};
+
+/// The lower half of every element of `bits` bits.
 const fn lower_halves(bits: u32) -> u64 {
     u64::MAX / ((1 << (bits / 2)) + 1)
 }
@@ -60,6 +70,19 @@ struct Nibbles<V> {
 }
 
 impl<I: InstructionSet<Vector = V>, V: Vector> Shuffle<I> {
+    /// For each place from `start` on: its byte of `mask`, without the bits of the other places.
+    #[inline(always)]
+    fn own_bits(self, mask: u64, start: usize) -> V {
+        let bytes = self.0.splat(mask).look_up(self.0.load(&BYTE_OF_PLACE[start..]));
+        bytes.and(self.0.splat(BIT_OF_PLACE))
+    }
+
+    /// For each place from `start` on: all ones where its bit of `mask` is set, else 0.
+    #[inline(always)]
+    pub fn flags(self, mask: u64, start: usize) -> V {
+        self.own_bits(mask, start).equal(self.0.splat(BIT_OF_PLACE))
+    }
+
     #[inline(always)]
     fn nibbles(self, bytes: V) -> Nibbles<V> {
         let lower = self.0.splat_byte(0x0F);
@@ -80,8 +103,8 @@ impl<I: InstructionSet<Vector = V>, V: Vector> Shuffle<I> {
         values.xor(moving).or(moving.shift_right::<16>(step))
     }
 
-    /// In each lane, puts the upper half right above the packed bits of the lower half. Each half's
-    /// lowest byte of `ones` has its number of bits; the result has the same for the whole lanes.
+    /// In each element, puts the upper half right above the packed bits of the lower half. Each half's
+    /// lowest byte of `ones` has its number of bits; the result has the same for the whole elements.
     #[inline(always)]
     fn join<const BITS: u32>(self, (values, ones): (V, V)) -> (V, V) {
         let lower = values.and(self.0.splat(const { lower_halves(BITS) }));
@@ -89,7 +112,7 @@ impl<I: InstructionSet<Vector = V>, V: Vector> Shuffle<I> {
         (lower.or(upper), ones.add(ones.shift_right::<BITS>(BITS / 2)))
     }
 
-    /// `pext` in each 64-bit lane, and in the lane's lowest byte the number of its bits.
+    /// `pext` in each 64-bit element, and in the element's lowest byte the number of its bits.
     #[inline(always)]
     fn extract_each(self, values: V, masks: V) -> (V, V) {
         let (values, masks) = (values.and(masks), self.nibbles(masks));
@@ -101,27 +124,27 @@ impl<I: InstructionSet<Vector = V>, V: Vector> Shuffle<I> {
         self.join::<64>(self.join::<32>(self.join::<16>((bytes, ones))))
     }
 
-    /// In each lane, moves the bits that the lower half has no places for to the upper half. The
+    /// In each element, moves the bits that the lower half has no places for to the upper half. The
     /// lower half takes `BITS / 2 - zeros` bits, so a shift by `zeros` brings the next one to the
     /// middle. Each half keeps surplus bits above its own, which later steps never choose.
     #[inline(always)]
-    fn split<const BITS: u32>(self, values: V, zeros: V) -> V {
+    fn part<const BITS: u32>(self, values: V, zeros: V) -> V {
         self.0
             .splat(const { lower_halves(BITS) })
             .choose(values, values.shift_each_left::<BITS>(zeros))
     }
 
-    /// `pdep` in each 64-bit lane.
+    /// `pdep` in each 64-bit element.
     #[inline(always)]
     fn deposit_each(self, values: V, masks: V) -> V {
         let nibbles = self.nibbles(masks);
-        // The zeros of the masks' lanes of each width, in those lanes' lowest bytes.
+        // The zeros of the masks' elements of each width, in those elements' lowest bytes.
         let zeros_4 = self.0.table(&ZEROS).look_up(nibbles.lower);
         let zeros_8 = zeros_4.add(self.0.table(&ZEROS).look_up(nibbles.upper));
         let zeros_16 = zeros_8.add(zeros_8.shift_right::<16>(8));
         let zeros_32 = zeros_16.add(zeros_16.shift_right::<32>(16));
-        let values = self.split::<32>(self.split::<64>(values, zeros_32), zeros_16);
-        let values = self.split::<8>(self.split::<16>(values, zeros_8), zeros_4);
+        let values = self.part::<32>(self.part::<64>(values, zeros_32), zeros_16);
+        let values = self.part::<8>(self.part::<16>(values, zeros_8), zeros_4);
         let values = self.movers::<2>(nibbles).choose(values.shift_left::<16>(2), values);
         let values = self.movers::<1>(nibbles).choose(values.shift_left::<16>(1), values);
         values.and(masks)
@@ -165,19 +188,9 @@ impl<I: InstructionSet<Vector = V>, V: Vector> Simd for Shuffle<I> {
 
     #[inline(always)]
     fn spread(self, bits: u64) -> [bool; ROW] {
-        const BYTE_OF_PLACE: [u8; ROW] = {
-            let (mut table, mut place) = ([0; ROW], 0);
-            while place < ROW {
-                table[place] = place as u8 / 8;
-                place += 1;
-            }
-            table
-        };
-        let (bits, bit_of_place) = (self.0.splat(bits), self.0.splat(0x8040_2010_0804_0201));
         let (mut chosen, mut flags) = ([0; ROW], [false; ROW]);
         for start in (0..ROW / V::BYTES).map(|vector| vector * V::BYTES) {
-            let bytes = bits.look_up(self.0.load(&BYTE_OF_PLACE[start..]));
-            bytes.and(bit_of_place).store(&mut chosen[start..]);
+            self.own_bits(bits, start).store(&mut chosen[start..]);
         }
         for place in 0..ROW {
             flags[place] = chosen[place] != 0;

@@ -4,27 +4,20 @@
 //! come from tables indexed by eight bits of a mask. Bit i of a mask stands for byte i of a row.
 
 mod portable;
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+#[allow(dead_code, reason = "a target without vectors has no use for it")]
+mod shuffle;
 mod tables;
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-#[allow(unsafe_code)]
-mod x86;
 
-use super::{Kernel, ROW};
+use super::portable::Portable;
+use super::{Either, Kernel, ROW, run_apart, target};
 
 /// The bytes that one mask covers.
 pub(crate) type Row = [u8; ROW];
 
-/// The instruction set that the surrounding code is compiled for, from [`Kernel::vectorized`].
+/// The steps for the instruction set that the surrounding code is compiled for, from
+/// [`Kernel::vectorized`].
 #[derive(Clone, Copy)]
-pub(crate) struct Rows(InstructionSet);
-
-#[derive(Clone, Copy)]
-enum InstructionSet {
-    Portable(portable::Portable),
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    Avx2(x86::Avx2),
-}
+pub(crate) struct Rows(Either<Portable, target::ArraySteps>);
 
 impl Kernel {
     /// Compiles `pass` once for each instruction set, and runs this kernel's copy.
@@ -33,32 +26,42 @@ impl Kernel {
     /// in each copy, so the `match` in each step folds away, and its plain loops are vectorised too.
     #[inline(always)]
     pub(crate) fn vectorized<T>(self, pass: impl FnOnce(Rows) -> T) -> T {
-        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-        if let Some(avx2) = x86::Avx2::detect().filter(|_| self != Self::PORTABLE) {
-            return avx2.run(
+        match self.0 {
+            Some(kernel) => kernel.with_array_steps(
                 #[inline(always)]
-                move || pass(Rows(InstructionSet::Avx2(avx2))),
-            );
+                move |steps| pass(Rows(Either::Second(steps))),
+            ),
+            None => run_apart(
+                #[inline(always)]
+                move || pass(Rows(Either::First(Portable))),
+            ),
         }
-        portable::run(
-            #[inline(always)]
-            move || pass(Rows(InstructionSet::Portable(portable::Portable))),
-        )
     }
 }
 
-/// Defines methods of [`Rows`] that call the instruction set's method of the same name.
+/// Declares each step in [`Steps`], and passes it on from [`Rows`] and [`Either`].
 macro_rules! steps {
     ($($(#[$doc:meta])* fn $name:ident($($arg:ident: $type:ty),*) $(-> $result:ty)?;)*) => {
+        /// The methods of [`Rows`], for one instruction set.
+        trait Steps: Copy {$(
+            fn $name(self, $($arg: $type),*) $(-> $result)?;
+        )*}
+
+        impl<A: Steps, B: Steps> Steps for Either<A, B> {$(
+            #[inline(always)]
+            fn $name(self, $($arg: $type),*) $(-> $result)? {
+                match self {
+                    Self::First(steps) => steps.$name($($arg),*),
+                    Self::Second(steps) => steps.$name($($arg),*),
+                }
+            }
+        )*}
+
         impl Rows {$(
             $(#[$doc])*
             #[inline(always)]
             pub fn $name(self, $($arg: $type),*) $(-> $result)? {
-                match self.0 {
-                    InstructionSet::Portable(set) => set.$name($($arg),*),
-                    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-                    InstructionSet::Avx2(set) => set.$name($($arg),*),
-                }
+                self.0.$name($($arg),*)
             }
         )*}
     };
@@ -123,7 +126,7 @@ mod tests {
 
     #[test]
     fn every_kernel_agrees_with_plain_loops() {
-        for kernel in Kernel::available() {
+        for kernel in Kernel::every_form() {
             let mut random = fastrand::Rng::with_seed(1);
             (0..300).for_each(|_| kernel.vectorized(|rows| compare_with_loops(rows, &mut random)));
         }

@@ -1,17 +1,11 @@
 //! The array coder's steps in plain Rust, without a branch on the data.
 
-use super::{ROW, Row};
+use super::{Row, Steps};
+use crate::simd::ROW;
+use crate::simd::portable::Portable;
 
 /// A 1 in each byte.
 const ONES: u64 = u64::MAX / 0xFF;
-
-#[derive(Clone, Copy)]
-pub(super) struct Portable;
-
-#[inline(never)]
-pub(super) fn run<T>(pass: impl FnOnce() -> T) -> T {
-    pass()
-}
 
 /// Packs flags of 0 and 1. The product holds flag i of eight at bit 56 + i.
 #[inline(always)]
@@ -20,23 +14,23 @@ fn mask_of(flags: Row) -> u64 {
     flags.as_chunks().0.iter().rev().fold(0, |mask, &bytes| mask << 8 | eight(bytes))
 }
 
-impl Portable {
+impl Steps for Portable {
     #[inline(always)]
-    pub fn at_least(self, row: &Row, limit: u8) -> u64 {
+    fn at_least(self, row: &Row, limit: u8) -> u64 {
         let mut flags = *row;
         flags.iter_mut().for_each(|byte| *byte = u8::from(*byte >= limit));
         mask_of(flags)
     }
 
     #[inline(always)]
-    pub fn plane(self, row: &Row, first: u8, plane: u32) -> u64 {
+    fn plane(self, row: &Row, first: u8, plane: u32) -> u64 {
         let (mut flags, bit) = (*row, 1 << plane);
         flags.iter_mut().for_each(|byte| *byte = u8::from(byte.wrapping_sub(first) & bit != 0));
         mask_of(flags)
     }
 
     #[inline(always)]
-    pub fn shift_in(self, mut row: Row, bits: u64) -> Row {
+    fn shift_in(self, mut row: Row, bits: u64) -> Row {
         for (bytes, bits) in row.as_chunks_mut().0.iter_mut().zip(bits.to_le_bytes()) {
             // Byte i keeps bit i of its copy, and adding 0x7F carries that to the byte's top.
             let own_bits = (u64::from(bits) * ONES) & 0x8040_2010_0804_0201;
@@ -47,14 +41,14 @@ impl Portable {
     }
 
     #[inline(always)]
-    pub fn look_up(self, row: &Row, table: &[u8; 256], _slices: usize) -> Row {
+    fn look_up(self, row: &Row, table: &[u8; 256], _slices: usize) -> Row {
         let mut entries = *row;
         entries.iter_mut().for_each(|key| *key = table[usize::from(*key)]);
         entries
     }
 
     #[inline(always)]
-    pub fn merge(self, &mask: &u64, zeros: &Row, ones: &Row, merged: &mut Row) {
+    fn merge(self, &mask: &u64, zeros: &Row, ones: &Row, merged: &mut Row) {
         let mut ones_taken = 0;
         for (place, byte) in merged.iter_mut().enumerate() {
             let bit = (mask >> place & 1) as usize;
@@ -65,7 +59,7 @@ impl Portable {
     }
 
     #[inline(always)]
-    pub fn expand(self, &(mut mask): &u64, ones: &Row, merged: &mut Row) {
+    fn expand(self, &(mut mask): &u64, ones: &Row, merged: &mut Row) {
         *merged = [0; ROW];
         for &byte in &ones[..mask.count_ones() as usize] {
             merged[mask.trailing_zeros() as usize % ROW] = byte;
@@ -75,7 +69,7 @@ impl Portable {
 
     // Each byte is written to both sides, and the next one overwrites it on the wrong side.
     #[inline(always)]
-    pub fn split(self, &mask: &u64, row: Row, zeros: &mut Row, ones: &mut Row) {
+    fn split(self, &mask: &u64, row: Row, zeros: &mut Row, ones: &mut Row) {
         let mut ones_written = 0;
         for (place, byte) in row.into_iter().enumerate() {
             (ones[ones_written % ROW], zeros[(place - ones_written) % ROW]) = (byte, byte);
@@ -84,12 +78,12 @@ impl Portable {
     }
 
     #[inline(always)]
-    pub fn keep_zeros(self, mask: &u64, row: Row, zeros: &mut Row) {
+    fn keep_zeros(self, mask: &u64, row: Row, zeros: &mut Row) {
         self.keep_ones(&!mask, row, zeros);
     }
 
     #[inline(always)]
-    pub fn keep_ones(self, &(mut mask): &u64, row: Row, ones: &mut Row) {
+    fn keep_ones(self, &(mut mask): &u64, row: Row, ones: &mut Row) {
         for byte in &mut ones[..mask.count_ones() as usize] {
             *byte = row[mask.trailing_zeros() as usize % ROW];
             mask &= mask.wrapping_sub(1);

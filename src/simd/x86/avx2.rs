@@ -2,7 +2,7 @@
 
 use super::Avx2;
 use crate::simd::shuffle::Shuffle;
-use crate::simd::vector::{InstructionSet, Vector, by_multiplying};
+use crate::simd::vector::{InstructionSet, Lane, Vector, by_multiplying};
 use crate::simd::{ROW, Simd};
 use core::arch::x86_64::*;
 
@@ -37,6 +37,13 @@ impl InstructionSet for Avx2 {
     }
 
     #[inline(always)]
+    fn load_lanes<'a>(self, bytes_of: impl Fn(usize) -> &'a Lane) -> Ymm {
+        let (low, high) = (bytes_of(0).as_ptr(), bytes_of(1).as_ptr());
+        // SAFETY: `self` proves AVX2, and each array has the 16 bytes.
+        Ymm(unsafe { _mm256_loadu2_m128i(high.cast(), low.cast()) })
+    }
+
+    #[inline(always)]
     fn load_words(self, words: &[u64]) -> Ymm {
         // SAFETY: `self` proves AVX2, and the slice has the 32 bytes.
         Ymm(unsafe { _mm256_loadu_si256(words[..4].as_ptr().cast()) })
@@ -51,6 +58,11 @@ impl InstructionSet for Avx2 {
             mask |= u64::from(unsafe { _mm256_movemask_epi8(flags.0) } as u32) << start;
         }
         mask
+    }
+
+    #[inline(always)]
+    fn byte_of(self, mask: &u64, index: usize) -> usize {
+        super::load_byte_of(mask, index)
     }
 
     #[inline(always)]
@@ -94,6 +106,18 @@ impl Vector for Ymm {
     }
 
     #[inline(always)]
+    fn store_lane(self, lane: usize, bytes: &mut Lane) {
+        // SAFETY: `self` proves AVX2, and the array has the 16 bytes.
+        unsafe {
+            let half = match lane {
+                0 => _mm256_castsi256_si128(self.0),
+                _ => _mm256_extracti128_si256::<1>(self.0),
+            };
+            _mm_storeu_si128(bytes.as_mut_ptr().cast(), half);
+        }
+    }
+
+    #[inline(always)]
     fn and(self, other: Self) -> Self {
         // SAFETY: `self` proves AVX2.
         Self(unsafe { _mm256_and_si256(self.0, other.0) })
@@ -118,6 +142,12 @@ impl Vector for Ymm {
     }
 
     #[inline(always)]
+    fn subtract(self, other: Self) -> Self {
+        // SAFETY: `self` proves AVX2.
+        Self(unsafe { _mm256_sub_epi8(self.0, other.0) })
+    }
+
+    #[inline(always)]
     fn equal(self, other: Self) -> Self {
         // SAFETY: `self` proves AVX2.
         Self(unsafe { _mm256_cmpeq_epi8(self.0, other.0) })
@@ -127,6 +157,19 @@ impl Vector for Ymm {
     fn greater(self, other: Self) -> Self {
         // SAFETY: `self` proves AVX2.
         Self(unsafe { _mm256_cmpgt_epi8(self.0, other.0) })
+    }
+
+    #[inline(always)]
+    fn at_least(self, other: Self) -> Self {
+        // SAFETY: `self` proves AVX2.
+        Self(unsafe { _mm256_min_epu8(self.0, other.0) }).equal(other)
+    }
+
+    #[inline(always)]
+    fn look_up_or_zero(self, indices: Self) -> Self {
+        // Adding 0x70 takes each index above 15 to 128 or more, and keeps the low bits of the others.
+        // SAFETY: `self` proves AVX2.
+        self.look_up(Self(unsafe { _mm256_adds_epu8(indices.0, _mm256_set1_epi8(0x70)) }))
     }
 
     #[inline(always)]

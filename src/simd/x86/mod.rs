@@ -6,7 +6,7 @@ mod avx512;
 mod sse4;
 
 use super::shuffle::Shuffle;
-use super::{Job, Simd};
+use super::{Either, Job};
 use core::arch::x86_64::__cpuid;
 use core::sync::atomic::{AtomicU8, Ordering};
 
@@ -25,6 +25,8 @@ pub(super) struct Avx2(());
 /// AVX-512 F, BW and VL, beside all of [`Avx2`].
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Avx512(Avx2);
+
+pub(super) type ArraySteps = Either<Shuffle<Sse4>, Shuffle<Avx2>>;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum VectorKernel {
@@ -57,10 +59,37 @@ impl VectorKernel {
     #[inline]
     pub fn run<J: Job>(self, job: J) -> J::Output {
         match self {
-            Self::ShuffleSse4(cpu) => cpu.run(Shuffle(cpu), job),
-            Self::ShuffleAvx2(cpu) => cpu.run(Shuffle(cpu), job),
-            Self::Avx2(cpu) => cpu.run(cpu, job),
-            Self::Avx512(cpu) => cpu.run(job),
+            Self::ShuffleSse4(cpu) => cpu.run(
+                #[inline(always)]
+                move || job.run(Shuffle(cpu)),
+            ),
+            Self::ShuffleAvx2(cpu) => cpu.run(
+                #[inline(always)]
+                move || job.run(Shuffle(cpu)),
+            ),
+            Self::Avx2(cpu) => cpu.run(
+                #[inline(always)]
+                move || job.run(cpu),
+            ),
+            Self::Avx512(cpu) => cpu.run(
+                #[inline(always)]
+                move || job.run(cpu),
+            ),
+        }
+    }
+
+    /// Arrays use neither `pext` nor AVX-512, so all kernels with AVX2 share one copy of `pass`.
+    #[inline(always)]
+    pub fn with_array_steps<T>(self, pass: impl FnOnce(ArraySteps) -> T) -> T {
+        match self {
+            Self::ShuffleSse4(cpu) => cpu.run(
+                #[inline(always)]
+                move || pass(Either::First(Shuffle(cpu))),
+            ),
+            Self::ShuffleAvx2(cpu) | Self::Avx2(cpu) | Self::Avx512(Avx512(cpu)) => cpu.run(
+                #[inline(always)]
+                move || pass(Either::Second(Shuffle(cpu))),
+            ),
         }
     }
 }
@@ -91,15 +120,15 @@ impl Sse4 {
         has_sse4::get().then_some(Self(()))
     }
 
-    /// Runs `job` on `simd`, compiled for these instructions.
+    /// Runs `work`, compiled for these instructions.
     #[inline]
-    fn run<J: Job>(self, simd: impl Simd, job: J) -> J::Output {
+    fn run<T>(self, work: impl FnOnce() -> T) -> T {
         #[target_feature(enable = "ssse3,sse4.1,popcnt")]
-        fn compiled<J: Job>(simd: impl Simd, job: J) -> J::Output {
-            job.run(simd)
+        fn compiled<T>(work: impl FnOnce() -> T) -> T {
+            work()
         }
         // SAFETY: `self` proves these features.
-        unsafe { compiled(simd, job) }
+        unsafe { compiled(work) }
     }
 }
 
@@ -113,15 +142,15 @@ impl Avx2 {
         other_features() & HAS_SLOW_PEXT != 0
     }
 
-    /// Runs `job` on `simd`, compiled for these instructions.
+    /// Runs `work`, compiled for these instructions.
     #[inline]
-    fn run<J: Job>(self, simd: impl Simd, job: J) -> J::Output {
+    fn run<T>(self, work: impl FnOnce() -> T) -> T {
         #[target_feature(enable = "avx2,bmi1,bmi2,popcnt,lzcnt")]
-        fn compiled<J: Job>(simd: impl Simd, job: J) -> J::Output {
-            job.run(simd)
+        fn compiled<T>(work: impl FnOnce() -> T) -> T {
+            work()
         }
         // SAFETY: `self` proves these features.
-        unsafe { compiled(simd, job) }
+        unsafe { compiled(work) }
     }
 }
 
@@ -130,13 +159,22 @@ impl Avx512 {
         Avx2::detect().filter(|_| has_avx512::get()).map(Self)
     }
 
+    /// Runs `work`, compiled for these instructions.
     #[inline]
-    fn run<J: Job>(self, job: J) -> J::Output {
+    fn run<T>(self, work: impl FnOnce() -> T) -> T {
         #[target_feature(enable = "avx512f,avx512bw,avx512vl,avx2,bmi1,bmi2,popcnt,lzcnt")]
-        fn compiled<J: Job>(simd: Avx512, job: J) -> J::Output {
-            job.run(simd)
+        fn compiled<T>(work: impl FnOnce() -> T) -> T {
+            work()
         }
         // SAFETY: `self` proves these features.
-        unsafe { compiled(self, job) }
+        unsafe { compiled(work) }
     }
+}
+
+/// [`InstructionSet::byte_of`](super::vector::InstructionSet::byte_of). A load is one instruction,
+/// where shifting and masking a register takes up to three.
+#[inline(always)]
+fn load_byte_of(mask: &u64, index: usize) -> usize {
+    // SAFETY: the byte lies inside `mask`. The load is volatile only so that it stays a load.
+    unsafe { core::ptr::from_ref(mask).cast::<u8>().add(index % 8).read_volatile() }.into()
 }

@@ -53,6 +53,11 @@ impl InstructionSet for Sse4 {
     }
 
     #[inline(always)]
+    fn byte_of(self, mask: &u64, index: usize) -> usize {
+        super::load_byte_of(mask, index)
+    }
+
+    #[inline(always)]
     fn count_up_to(self, values: &[i16; 16], limit: i16) -> usize {
         // SAFETY: `self` proves SSE4.1, and the array has the 32 bytes.
         let above = unsafe {
@@ -119,6 +124,12 @@ impl Vector for Xmm {
     }
 
     #[inline(always)]
+    fn subtract(self, other: Self) -> Self {
+        // SAFETY: `self` proves SSE4.1.
+        Self(unsafe { _mm_sub_epi8(self.0, other.0) })
+    }
+
+    #[inline(always)]
     fn equal(self, other: Self) -> Self {
         // SAFETY: `self` proves SSE4.1.
         Self(unsafe { _mm_cmpeq_epi8(self.0, other.0) })
@@ -128,6 +139,19 @@ impl Vector for Xmm {
     fn greater(self, other: Self) -> Self {
         // SAFETY: `self` proves SSE4.1.
         Self(unsafe { _mm_cmpgt_epi8(self.0, other.0) })
+    }
+
+    #[inline(always)]
+    fn at_least(self, other: Self) -> Self {
+        // SAFETY: `self` proves SSE4.1.
+        Self(unsafe { _mm_min_epu8(self.0, other.0) }).equal(other)
+    }
+
+    #[inline(always)]
+    fn look_up_or_zero(self, indices: Self) -> Self {
+        // Adding 0x70 takes each index above 15 to 128 or more, and keeps the low bits of the others.
+        // SAFETY: `self` proves SSE4.1.
+        self.look_up(Self(unsafe { _mm_adds_epu8(indices.0, _mm_set1_epi8(0x70)) }))
     }
 
     #[inline(always)]

@@ -1,30 +1,19 @@
 //! NEON for the shuffle kernel. Only targets that always have it build this, so it needs no check.
 
-use super::shuffle::Shuffle;
-use super::vector::{InstructionSet, Vector};
-use super::{Job, ROW, run_apart};
+use crate::simd::ROW;
+use crate::simd::vector::{BIT_OF_PLACE, InstructionSet, Vector};
 use core::arch::aarch64::*;
+use core::hint::assert_unchecked;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Neon;
+#[derive(Clone, Copy)]
+pub(in crate::simd) struct Neon;
 
-impl Neon {
-    pub fn available() -> impl Iterator<Item = Self> {
-        core::iter::once(Self)
-    }
-
-    pub fn best() -> Option<Self> {
-        Some(Self)
-    }
-
-    pub fn name(self) -> &'static str {
-        "shuffle"
-    }
-
-    #[inline]
-    pub fn run<J: Job>(self, job: J) -> J::Output {
-        run_apart(Shuffle(self), job)
-    }
+/// In each byte, its number of ones. Every count of bits takes a trip through a vector register, so
+/// one trip serves all the counts of a mask.
+#[inline(always)]
+fn ones_by_byte(mask: u64) -> u64 {
+    // SAFETY: the target has NEON.
+    unsafe { vget_lane_u64::<0>(vreinterpret_u64_u8(vcnt_u8(vcreate_u8(mask)))) }
 }
 
 impl InstructionSet for Neon {
@@ -63,7 +52,7 @@ impl InstructionSet for Neon {
     fn mask_of(self, row: &[u8; ROW], test: impl Fn(Register) -> Register) -> u64 {
         // NEON has no instruction for this. Each byte keeps the bit of its place among eight, and three
         // rounds of pairwise sums bring the eight together.
-        let bit_of_place = self.splat(0x8040_2010_0804_0201);
+        let bit_of_place = self.splat(BIT_OF_PLACE);
         let bits = |start: usize| test(self.load(&row[start..])).and(bit_of_place).0;
         // SAFETY: the target has NEON.
         unsafe {
@@ -79,6 +68,27 @@ impl InstructionSet for Neon {
     }
 
     #[inline(always)]
+    fn ones_of_byte(self, mask: &u64, index: usize) -> usize {
+        let ones = usize::from((ones_by_byte(*mask) >> (8 * index)) as u8);
+        // SAFETY: a byte has eight bits.
+        unsafe { assert_unchecked(ones <= 8) };
+        ones
+    }
+
+    #[inline(always)]
+    fn ones_before_quarters(self, mask: u64) -> [usize; 4] {
+        // Each byte of the product is the sum of the bytes up to it.
+        let sums = ones_by_byte(mask).wrapping_mul(u64::MAX / 0xFF).to_le_bytes().map(usize::from);
+        // SAFETY: these count the ones among 16, 32 and 48 bits.
+        unsafe {
+            assert_unchecked(sums[1] <= 16);
+            assert_unchecked(sums[3] <= 32);
+            assert_unchecked(sums[5] <= 48);
+        }
+        [0, sums[1], sums[3], sums[5]]
+    }
+
+    #[inline(always)]
     fn count_up_to(self, values: &[i16; 16], limit: i16) -> usize {
         // SAFETY: the target has NEON, and the array has the 32 bytes.
         let negated = unsafe {
@@ -90,7 +100,7 @@ impl InstructionSet for Neon {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Register(uint8x16_t);
+pub(in crate::simd) struct Register(uint8x16_t);
 
 impl Vector for Register {
     const BYTES: usize = 16;
@@ -138,6 +148,12 @@ impl Vector for Register {
     }
 
     #[inline(always)]
+    fn subtract(self, other: Self) -> Self {
+        // SAFETY: the target has NEON.
+        Self(unsafe { vsubq_u8(self.0, other.0) })
+    }
+
+    #[inline(always)]
     fn equal(self, other: Self) -> Self {
         // SAFETY: the target has NEON.
         Self(unsafe { vceqq_u8(self.0, other.0) })
@@ -147,6 +163,17 @@ impl Vector for Register {
     fn greater(self, other: Self) -> Self {
         // SAFETY: the target has NEON.
         Self(unsafe { vcgtq_s8(vreinterpretq_s8_u8(self.0), vreinterpretq_s8_u8(other.0)) })
+    }
+
+    #[inline(always)]
+    fn at_least(self, other: Self) -> Self {
+        // SAFETY: the target has NEON.
+        Self(unsafe { vcgeq_u8(self.0, other.0) })
+    }
+
+    #[inline(always)]
+    fn look_up_or_zero(self, indices: Self) -> Self {
+        self.look_up(indices)
     }
 
     #[inline(always)]

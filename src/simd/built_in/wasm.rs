@@ -1,32 +1,12 @@
 //! WebAssembly's simd128 for the shuffle kernel. A module cannot ask for it while it runs, so only
 //! a build with `-Ctarget-feature=+simd128` has this.
 
-use super::shuffle::Shuffle;
-use super::vector::{InstructionSet, Vector, by_multiplying};
-use super::{Job, ROW, run_apart};
+use crate::simd::ROW;
+use crate::simd::vector::{InstructionSet, Vector, by_multiplying};
 use core::arch::wasm32::*;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Simd128;
-
-impl Simd128 {
-    pub fn available() -> impl Iterator<Item = Self> {
-        core::iter::once(Self)
-    }
-
-    pub fn best() -> Option<Self> {
-        Some(Self)
-    }
-
-    pub fn name(self) -> &'static str {
-        "shuffle"
-    }
-
-    #[inline]
-    pub fn run<J: Job>(self, job: J) -> J::Output {
-        run_apart(Shuffle(self), job)
-    }
-}
+#[derive(Clone, Copy)]
+pub(in crate::simd) struct Simd128;
 
 impl InstructionSet for Simd128 {
     type Vector = v128;
@@ -115,6 +95,11 @@ impl Vector for v128 {
     }
 
     #[inline(always)]
+    fn subtract(self, other: Self) -> Self {
+        u8x16_sub(self, other)
+    }
+
+    #[inline(always)]
     fn equal(self, other: Self) -> Self {
         u8x16_eq(self, other)
     }
@@ -122,6 +107,16 @@ impl Vector for v128 {
     #[inline(always)]
     fn greater(self, other: Self) -> Self {
         i8x16_gt(self, other)
+    }
+
+    #[inline(always)]
+    fn at_least(self, other: Self) -> Self {
+        u8x16_ge(self, other)
+    }
+
+    #[inline(always)]
+    fn look_up_or_zero(self, indices: Self) -> Self {
+        self.look_up(indices)
     }
 
     #[inline(always)]
@@ -153,7 +148,7 @@ impl Vector for v128 {
             8 => by_multiplying::shift_bytes(Simd128, self, counts, u16x8_mul),
             16 => u16x8_mul(self, by_multiplying::powers_of_two(Simd128, counts)),
             32 => {
-                // Byte n of a lane looks up `count - 8 * n`. An index past the table finds 0.
+                // Byte n of an element looks up `count - 8 * n`. An index past the table finds 0.
                 let counts =
                     counts.look_up(u8x16(0, 0, 0, 0, 4, 4, 4, 4, 8, 8, 8, 8, 12, 12, 12, 12));
                 let indices = u8x16_sub(counts, u32x4_splat(u32::from_le_bytes([0, 8, 16, 24])));
