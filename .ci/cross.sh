@@ -84,13 +84,32 @@ cargo_for() {
 }
 
 # Enters a view of the crate in which warnings are errors. It leaves out criterion, which no test
-# needs, and which would take as long to build for each target as the tests do.
+# needs, and which would take as long to build for each target as the tests do. For the same
+# reason, dependencies are not optimised.
 enter_strict_crate() {
     mkdir -p "$home/crate"
     cd "$home/crate"
     ln -sf "$checkout"/{src,tests,benches,examples,presets,docs,include,README.md} .
     cp "$checkout/Cargo.lock" .
     sed -e '/^criterion/d' -e 's/^\[lints.rust\]/&\nwarnings = { level = "deny", priority = -1 }/' \
-        "$checkout/Cargo.toml" >Cargo.toml
+        -e 's/^\[profile.dev.package."\*"\]/&\nopt-level = 0/' "$checkout/Cargo.toml" >Cargo.toml
     grep -q '^\[workspace\]' Cargo.toml || printf '\n[workspace]\n' >>Cargo.toml
+}
+
+# test_for TARGET FEATURES: the tests of kernels, round trips and golden streams.
+test_for() {
+    cargo_for "$1" test --no-default-features --features "$2" \
+        --lib --test pipe --test array --test golden --test mcoder
+}
+
+# run_parts "PART..." [CHOSEN...]: calls the functions of the chosen parts, or else of all.
+run_parts() {
+    local known=$1 part
+    shift
+    for part in ${*:-$known}; do
+        [[ " $known " == *" $part "* ]] || { echo "There is no part $part, only: $known" >&2; exit 2; }
+        step "$part"
+        ("$part")
+    done
+    step "all parts passed"
 }

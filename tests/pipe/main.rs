@@ -4,6 +4,7 @@
 mod batches;
 mod context_words;
 mod edges;
+mod kernels;
 mod rings;
 mod round_trips;
 #[path = "../common/script.rs"]
