@@ -145,7 +145,7 @@ impl Vector for v128 {
     #[inline(always)]
     fn shift_each_left<const BITS: u32>(self, counts: Self) -> Self {
         match BITS {
-            8 => by_multiplying::shift_bytes(Simd128, self, counts, u16x8_mul),
+            8 => by_multiplying::shift_bytes(Simd128, self, counts, |a, b| u16x8_mul(a, b)),
             16 => u16x8_mul(self, by_multiplying::powers_of_two(Simd128, counts)),
             32 => {
                 // Byte n of an element looks up `count - 8 * n`. An index past the table finds 0.
