@@ -50,7 +50,10 @@ fn chart(x: usize, y: usize, channel: usize) -> usize {
 
 type Picture = fn(usize, usize, usize) -> usize;
 
-const MOSTLY_FLAT: [(&str, usize, Picture); 7] = [
+const MOSTLY_FLAT: [(&str, usize, Picture); 10] = [
+    ("upright stripes", 3, |x, _, channel| noise([x, channel, 0]) % 256),
+    ("level stripes", 1, |_, y, _| noise([y, 0, 0]) % 4 * 80),
+    ("a dithered grey", 1, |x, y, _| (x + y) % 2 * 255),
     ("one colour", 3, |_, _, channel| 40 + 90 * channel),
     ("a disc", 1, |x, y, _| {
         255 * usize::from(x.abs_diff(150).pow(2) + y.abs_diff(99).pow(2) < 6000)
@@ -64,11 +67,10 @@ const MOSTLY_FLAT: [(&str, usize, Picture); 7] = [
 
 #[test]
 fn drawings_are_smaller_than_png_and_than_bytes() {
-    let others: [(&str, usize, Picture); 5] = [
+    let others: [(&str, usize, Picture); 4] = [
         ("a ramp", 1, |x, y, _| (x + y) % 256),
         ("a ramp in steps", 3, |x, y, channel| [x / 4, y / 4, (x + y) / 8][channel]),
         ("a tile", 3, |x, y, channel| noise([x % 11, y % 5, channel]) % 256),
-        ("stripes", 3, |x, _, channel| noise([x, channel, 0]) % 256),
         ("a window with a photograph", 3, |x, y, channel| {
             if x > 200 && y > 120 { photograph(x, y, channel, 8) } else { text(x, y, channel) }
         }),

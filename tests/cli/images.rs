@@ -143,6 +143,27 @@ fn an_image_of_many_stripes() {
     assert!(pixels(&restored) == pixels(&file) && is_modelled && size < file.len() / 3);
 }
 
+#[test]
+fn a_png_with_long_runs_of_equal_rows() {
+    // Runs at the start, in a row, across blocks and at the end, and one that is a little too short.
+    let is_new = |y: usize| matches!(y, 300..305 | 1200..1203 | 1460 | 2000..2003);
+    let (mut row, mut scanlines) = (vec![0; 1000], Vec::new());
+    for y in 0..2600 {
+        if is_new(y) {
+            row = packed_row(0..1000, y % 5, 1, 8);
+        }
+        scanlines.extend([&[0], &row[..]].concat());
+    }
+    let start = &png((1, 1), (0, 1, 8), false, &[])[..8];
+    let header = [&1000u32.to_be_bytes()[..], &2600u32.to_be_bytes(), &[8, 0, 0, 0, 0]].concat();
+    let chunks = [chunk(b"IHDR", &header), chunk(b"IDAT", &zlib(&scanlines)), chunk(b"IEND", b"")];
+    let file = [start, &chunks.concat()].concat();
+    let (restored, is_modelled, _) = round_trip(&file);
+    assert!(pixels(&restored) == pixels(&file) && is_modelled && restored.len() < 20_000);
+    // The command takes only a stream of the right length and Adler-32 for an image.
+    assert!(round_trip_with(&restored, "--fast").1);
+}
+
 /// A grey PNG of 40 x 40 pixels, with these chunks between its first and its last.
 fn png_of(chunks: &[Vec<u8>]) -> Vec<u8> {
     let start = &png((40, 40), (0, 1, 8), false, &[])[..33];

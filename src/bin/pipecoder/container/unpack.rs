@@ -9,7 +9,7 @@ use super::{Choice, Summary, corrupt, group_len, huge_pages, segments};
 use crate::arrays::{ClassArray, ClassList};
 use crate::model::Model;
 use crate::pictures::Wrapping;
-use crate::pictures::png::IdatWriter;
+use crate::pictures::idat::IdatWriter;
 use crc32fast::Hasher;
 use pipecoder::{Error, ErrorKind, Result};
 use rayon::prelude::*;

@@ -1,5 +1,6 @@
 //! Image files, recognised by their content.
 
+pub mod idat;
 pub mod png;
 pub mod pnm;
 

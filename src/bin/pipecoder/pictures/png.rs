@@ -2,7 +2,7 @@
 
 use super::{Image, Wrapping};
 use crate::model::Layout;
-use flate2::{Compression, Decompress, FlushDecompress, Status, write::ZlibEncoder};
+use flate2::{Decompress, FlushDecompress, Status};
 use std::io::{self, Cursor, Write};
 
 pub const SIGNATURE: &[u8] = b"\x89PNG\r\n\x1A\n";
@@ -24,7 +24,11 @@ pub struct Png {
     pub after: Vec<u8>,
 }
 
-fn write_chunk(output: &mut (impl Write + ?Sized), name: &[u8], data: &[u8]) -> io::Result<()> {
+pub(super) fn write_chunk(
+    output: &mut (impl Write + ?Sized),
+    name: &[u8],
+    data: &[u8],
+) -> io::Result<()> {
     let mut checksum = crc32fast::Hasher::new();
     checksum.update(name);
     checksum.update(data);
@@ -174,57 +178,4 @@ fn read_pixels(file: &[u8], layout: Layout) -> Option<Vec<u8>> {
     raster.resize(layout.raster_len() as usize, 0);
     reader.next_frame(&mut raster).ok()?;
     Some(raster)
-}
-
-/// Turns rows into `IDAT` chunks as they come.
-pub struct IdatWriter {
-    layout: Layout,
-    previous: Vec<u8>,
-    deflater: ZlibEncoder<Vec<u8>>,
-}
-
-impl IdatWriter {
-    pub fn new(layout: Layout) -> Self {
-        let deflater = ZlibEncoder::new(Vec::new(), Compression::new(3));
-        Self { layout, previous: vec![0; layout.row_len()], deflater }
-    }
-
-    pub fn write_rows(&mut self, rows: &[u8], output: &mut dyn Write) -> io::Result<()> {
-        const PAETH: u8 = 4;
-        let (above, back) = (&mut self.previous, self.layout.pixel_len());
-        let mut filtered = Vec::with_capacity(rows.len() + rows.len() / above.len());
-        for row in rows.chunks_exact(above.len()) {
-            filtered.push(PAETH);
-            // With nothing to the left, the filter takes the byte above.
-            filtered
-                .extend(row[..back].iter().zip(&*above).map(|(byte, &up)| byte.wrapping_sub(up)));
-            let near = row.iter().zip(&above[back..]).zip(&*above);
-            let guesses = near.map(|((&left, &up), &corner)| paeth(left, up, corner));
-            filtered.extend(
-                row[back..].iter().zip(guesses).map(|(byte, guess)| byte.wrapping_sub(guess)),
-            );
-            above.copy_from_slice(row);
-        }
-        self.deflater.write_all(&filtered)?;
-        self.write_deflated(output)
-    }
-
-    pub fn finish(mut self, output: &mut dyn Write) -> io::Result<()> {
-        self.deflater.try_finish()?;
-        self.write_deflated(output)
-    }
-
-    fn write_deflated(&mut self, output: &mut dyn Write) -> io::Result<()> {
-        match std::mem::take(self.deflater.get_mut()) {
-            data if data.is_empty() => Ok(()),
-            data => write_chunk(output, b"IDAT", &data),
-        }
-    }
-}
-
-#[inline]
-fn paeth(left: u8, above: u8, corner: u8) -> u8 {
-    let estimate = i16::from(left) + i16::from(above) - i16::from(corner);
-    let nearer = |a: u8, b: u8| std::cmp::min_by_key(a, b, |&byte| estimate.abs_diff(byte.into()));
-    nearer(nearer(left, above), corner)
 }

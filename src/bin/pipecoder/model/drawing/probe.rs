@@ -2,12 +2,20 @@
 
 use crate::model::Layout;
 
-/// The percentage of pixels that equal those to the left and above, among a few hundred.
+/// The percentage of pixels in flat areas, among a few hundred. Stripes and the chequered patterns
+/// of dithering count as flat.
 pub fn flat_share(layout: Layout, rows: &[u8]) -> usize {
+    /// Too many bytes to repeat by chance in a photograph.
+    const PATTERN_LEN: usize = 16;
     let (pixel_len, row_len) = (layout.pixel_len(), layout.row_len());
-    let pixel = |at: usize| &rows[at..][..pixel_len];
     let is_flat = |&at: &usize| {
-        [pixel_len, row_len].iter().all(|&back| pixel(at.saturating_sub(back)) == pixel(at))
+        let repeats = |back: usize, length: usize| {
+            let length = length.min(rows.len() - at);
+            rows[at.saturating_sub(back)..][..length] == rows[at..][..length]
+        };
+        (repeats(pixel_len, pixel_len) && repeats(row_len, pixel_len))
+            || repeats(2 * pixel_len, PATTERN_LEN)
+            || (at >= 2 * row_len && repeats(2 * row_len, PATTERN_LEN))
     };
     let places = layout.scattered_pixels(rows, 256);
     100 * places.clone().filter(is_flat).count() / places.len()
