@@ -252,6 +252,10 @@ fn compare_has_the_array_rows() {
         json(&sandbox, "compare v.npy --classes c.npy --json --threads 2"),
         json(&sandbox, "compare v.npy --json"),
     );
+    sandbox.write("rows.json", with.to_string().as_bytes());
+    assert!(
+        String::from_utf8(sandbox.ok("plot speed rows.json")).unwrap().contains("array-adaptive")
+    );
     assert!(without["rows"][0]["name"] == "m" && with["values"] == 20_000);
     let [with, without] = [&with, &without["array"]].map(|results| {
         let rows = results["rows"].as_array().unwrap();

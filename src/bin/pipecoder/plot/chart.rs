@@ -62,15 +62,15 @@ pub struct Series {
     pub points: Vec<(f64, f64)>,
 }
 
-pub struct Chart {
-    pub x_title: &'static str,
-    pub y_title: &'static str,
+pub struct Chart<'a> {
+    pub x_title: &'a str,
+    pub y_title: &'a str,
     /// Points above this are cut off.
     pub y_most: f64,
     pub series: Vec<Series>,
 }
 
-impl Chart {
+impl Chart<'_> {
     fn range(&self, pick: fn(&(f64, f64)) -> f64, most: f64) -> Range<f64> {
         let values = self.series.iter().flat_map(|series| &series.points).map(pick);
         let (low, high) =

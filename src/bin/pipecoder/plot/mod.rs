@@ -186,7 +186,9 @@ fn speed(path: &Path) -> Outcome<String> {
     struct Row {
         name: String,
         bytes: u64,
+        #[serde(alias = "encode_ns_per_value")]
         encode_ns_per_bin: f64,
+        #[serde(alias = "decode_ns_per_value")]
         decode_ns_per_bin: f64,
     }
     let text = crate::text::decode(&files::read(path, limits::MAX_PRESET_FILE)?);
@@ -199,10 +201,15 @@ fn speed(path: &Path) -> Outcome<String> {
                 .iter()
                 .all(|time| (1e-6..1e12).contains(time))
     };
-    let yardstick = rows.iter().find(|row| row.name == "m").filter(|_| rows.iter().all(is_sane));
-    let yardstick = yardstick.ok_or_else(|| {
-        Failure::in_file(path, "the row m is missing, or a figure is out of range")
+    let yardstick =
+        ["m", "array-given"].iter().find_map(|name| rows.iter().find(|row| row.name == *name));
+    let yardstick = yardstick.filter(|_| rows.iter().all(is_sane)).ok_or_else(|| {
+        Failure::in_file(path, "the row m or array-given is missing, or a figure is out of range")
     })?;
+    let base = if yardstick.name == "m" { "the M coder" } else { "array-given" };
+    let y_title = &format!("bytes over {base}, %");
+    let [encoding, decoding] =
+        &["encoding", "decoding"].map(|work| format!("{work} speed, times {base}'s"));
     let chart = |x_title, time: fn(&Row) -> f64| {
         let point = |row: &Row| {
             (time(yardstick) / time(row), 100.0 * (row.bytes as f64 / yardstick.bytes as f64 - 1.0))
@@ -212,15 +219,10 @@ fn speed(path: &Path) -> Outcome<String> {
             mark: Mark::Rings,
             points: vec![point(row)],
         });
-        Chart {
-            x_title,
-            y_title: "bytes over the M coder, %",
-            y_most: f64::MAX,
-            series: series.collect(),
-        }
+        Chart { x_title, y_title, y_most: f64::MAX, series: series.collect() }
     };
-    let encoding = chart("encoding speed, times the M coder's", |row| row.encode_ns_per_bin);
-    let decoding = chart("decoding speed, times the M coder's", |row| row.decode_ns_per_bin);
+    let encoding = chart(encoding, |row| row.encode_ns_per_bin);
+    let decoding = chart(decoding, |row| row.decode_ns_per_bin);
     svg("Size against speed", (SIZE.0, 760), |area| {
         let (top, bottom) = area.split_vertically(360);
         encoding.draw(&top).and_then(|()| decoding.draw(&bottom))
