@@ -1,10 +1,8 @@
 //! Arrays: any values under any model, any bytes as a segment, and any bytes as a model.
 #![no_main]
 
-#[path = "../../tests/common/array_decoder/mod.rs"]
-mod array_decoder;
-
 use pipecoder::array::{Decoder, Encoder, Kernel, Layout, Model, Value};
+use pipecoder_fuzz::array_decoder;
 
 /// A model with eight or more classes, from `kind` and the input's `parameters`.
 fn model(kind: u8, parameters: &[u8], values: &[i32], classes: &[u16]) -> Option<Model> {

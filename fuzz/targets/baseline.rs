@@ -1,17 +1,12 @@
 //! The multiplication-free coder, for bins and for letters, and the enumerative coder.
 #![no_main]
-#![allow(dead_code, reason = "the tests' modules offer more")]
-
-mod calls;
-mod engine;
-#[path = "../../tests/common/script.rs"]
-mod script;
 
 use pipecoder::baseline::arithmetic::{self, Design, LetterDecoder, LetterEncoder, Scheme};
 use pipecoder::baseline::enumerative::{Code, Steps, Table};
 use pipecoder::baseline::{MultiplicationFree, max_encoded_len};
 use pipecoder::binarize::{BitReader, BitWriter};
 use pipecoder::{BinEncoder, Result};
+use pipecoder_fuzz::engine;
 
 fn letters(head: &[u8; 12], data: &[u8]) -> Result<()> {
     let (table, count) = (

@@ -1,7 +1,8 @@
 //! The C interface: any calls with any arguments, on buffers of any size. `c_interface.c` makes them.
 #![no_main]
 
-use pipecoder as _;
+// Cargo links the C file into the crate's library, which brings the C interface with it.
+use pipecoder_fuzz as _;
 
 unsafe extern "C" {
     fn fuzz_from_c(data: *const u8, size: usize);

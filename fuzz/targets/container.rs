@@ -1,10 +1,7 @@
 //! The parser of containers and all their models, also behind checksums that are made right.
 #![no_main]
-#![allow(dead_code, unused_imports, reason = "the command's modules offer more")]
 
-include!("command.rs");
-#[path = "../../tests/common/frames.rs"]
-mod frames;
+use pipecoder_fuzz::{container, frames};
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let sealed = frames::sealed(frames::version_of(data), &frames::frames_of(data));

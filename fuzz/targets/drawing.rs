@@ -1,12 +1,9 @@
 //! The model for drawings and the level maps, without the container's choice of a smaller model.
 #![no_main]
-#![allow(dead_code, unused_imports, reason = "the command's modules offer more")]
 
-include!("command.rs");
-
-use model::side::{Decoding, Encoding};
-use model::{Layout, LevelMap, drawing};
 use pipecoder::{BinEncoder, Engine, pipe::Preset};
+use pipecoder_fuzz::model::side::{Decoding, Encoding};
+use pipecoder_fuzz::model::{Layout, LevelMap, drawing};
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let &[width, format, ref body @ ..] = data else { return };

@@ -1,15 +1,7 @@
 //! The fast image model: any stripe comes back, and no change to its bytes upsets the decoder.
 #![no_main]
-#![allow(dead_code, reason = "the command's modules offer more")]
 
-#[path = "../../src/bin/pipecoder/model/fast/mod.rs"]
-mod fast;
-#[path = "../../src/bin/pipecoder/model/layout.rs"]
-mod layout;
-#[path = "../../src/bin/pipecoder/limits.rs"]
-mod limits;
-
-use layout::Layout;
+use pipecoder_fuzz::model::{Layout, fast};
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let Some((&[width, rows, format, place, ref patch @ ..], body)) =

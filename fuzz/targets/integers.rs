@@ -1,12 +1,9 @@
 //! Every integer code: any values, and any bits.
 #![no_main]
 
-#[path = "../../tests/common/integers.rs"]
-mod integers;
-
-use integers::{Codes, Side};
 use pipecoder::binarize::{BitReader, BitWriter, Bypass, RiceRounds, RunLevel, UniversalCode};
 use pipecoder::{BinDecoder, BinEncoder};
+use pipecoder_fuzz::integers::{Codes, Side};
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let Some((&[number, parameter, contexts], bytes)) = data.split_first_chunk() else { return };

@@ -1,10 +1,8 @@
 //! `.npy` files as values and as classes: the same file comes back, or the classes are refused.
 #![no_main]
-#![allow(dead_code, unused_imports, reason = "the command's modules offer more")]
 
-include!("command.rs");
-
-use container::{Restoring, Settings};
+use pipecoder_fuzz::arrays;
+use pipecoder_fuzz::container::{self, Restoring, Settings};
 
 /// A file with a well-formed header that `format` chooses, or with `body`'s own text in it.
 fn file_of(format: u8, lengths: [u8; 3], body: &[u8]) -> Vec<u8> {

@@ -1,10 +1,8 @@
 //! Compressing any file, and above all images: the same file or the same pixels come back.
 #![no_main]
-#![allow(dead_code, unused_imports, reason = "the command's modules offer more")]
 
-include!("command.rs");
-
-use container::{Choice, Restoring, Settings};
+use pipecoder_fuzz::container::{self, Choice, Restoring, Settings};
+use pipecoder_fuzz::pictures;
 
 /// Makes a PNG's checksums right, so that damage gets past them.
 fn reseal(file: &mut [u8]) {

@@ -1,16 +1,11 @@
 //! Any bytes under any valid settings: bin by bin, in batches, and by the format's own decoder.
 #![no_main]
-#![allow(dead_code, reason = "the tests' modules offer more")]
-
-#[path = "../../tests/common/settings.rs"]
-mod settings;
-#[path = "../../tests/common/stranger.rs"]
-mod stranger;
 
 use pipecoder::io::ReadInput;
 use pipecoder::pipe::{Decoder, Kernel};
 use pipecoder::slices::Index;
 use pipecoder::{BinDecoder, Probability};
+use pipecoder_fuzz::{settings, stranger};
 use std::io::Read;
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {

@@ -1,17 +1,9 @@
 //! Any calls over presets, multiplexers, rings, batches and threads, against the plain encoder.
 #![no_main]
-#![allow(dead_code, reason = "the tests' modules offer more")]
-
-mod calls;
-#[path = "../../tests/common/script.rs"]
-mod script;
-#[path = "../../tests/common/settings.rs"]
-mod settings;
-#[path = "../../tests/common/twin.rs"]
-mod twin;
 
 use pipecoder::pipe::{Decoder, Encoder, Kernel};
 use pipecoder::{BinDecoder, BinEncoder, Probability};
+use pipecoder_fuzz::{calls, script, settings, twin};
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let Some((&[a, b, threads, count], rest)) = data.split_first_chunk() else { return };

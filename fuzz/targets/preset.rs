@@ -1,12 +1,10 @@
 //! The parser of preset files. Whatever it accepts must work.
 #![no_main]
 
-#[path = "../../tests/common/script.rs"]
-mod script;
-
 use pipecoder::cost::Rates;
 use pipecoder::pipe::Preset;
 use pipecoder::{BinEncoder, Engine};
+use pipecoder_fuzz::script;
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let Ok(preset) = Preset::from_json(data) else { return };

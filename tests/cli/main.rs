@@ -6,16 +6,19 @@ mod container;
 mod design;
 mod drawings;
 mod failures;
-#[path = "../common/frames.rs"]
-mod frames;
 mod habits;
 mod images;
 mod levels;
 mod outputs;
-#[path = "../common/sandbox.rs"]
-mod sandbox;
 mod traces;
 
+#[path = "../common"]
+mod common {
+    pub mod frames;
+    pub mod sandbox;
+}
+
+use common::{frames, sandbox};
 use pipecoder::trace::Trace;
 use sandbox::Sandbox;
 

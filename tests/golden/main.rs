@@ -3,9 +3,6 @@
 //! `GOLDEN=add cargo test --test golden` writes those that are missing. It never changes one.
 #![cfg(feature = "json")]
 
-#[cfg(feature = "cli")]
-#[path = "../common/array_decoder/mod.rs"]
-mod array_decoder;
 mod bin_ring;
 #[cfg(feature = "cli")]
 mod command;
@@ -13,16 +10,20 @@ mod command;
 mod container;
 #[cfg(feature = "cli")]
 mod containers_v2;
-#[cfg(feature = "cli")]
-#[path = "../common/frames.rs"]
-mod frames;
-#[cfg(feature = "cli")]
-#[path = "../common/sandbox.rs"]
-mod sandbox;
-#[cfg_attr(not(feature = "threads"), allow(dead_code))]
-#[path = "../common/stranger.rs"]
-mod stranger;
 
+#[path = "../common"]
+mod common {
+    #[cfg(feature = "cli")]
+    pub mod array_decoder;
+    #[cfg(feature = "cli")]
+    pub mod frames;
+    #[cfg(feature = "cli")]
+    pub mod sandbox;
+    #[cfg_attr(not(feature = "threads"), allow(dead_code))]
+    pub mod stranger;
+}
+
+use common::*;
 use pipecoder::baseline::MultiplicationFree;
 use pipecoder::mcoder::MCoder;
 use pipecoder::pipe::{Mux, Preset};

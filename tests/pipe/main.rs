@@ -7,19 +7,20 @@ mod edges;
 mod kernels;
 mod rings;
 mod round_trips;
-#[path = "../common/script.rs"]
-mod script;
-#[path = "../common/settings.rs"]
-mod settings;
-#[cfg_attr(not(feature = "threads"), allow(dead_code))]
-#[path = "../common/stranger.rs"]
-mod stranger;
 mod streaming;
 #[cfg(feature = "threads")]
 mod threads;
-#[path = "../common/twin.rs"]
-mod twin;
 
+#[path = "../common"]
+mod common {
+    pub mod script;
+    pub mod settings;
+    #[cfg_attr(not(feature = "threads"), allow(dead_code))]
+    pub mod stranger;
+    pub mod twin;
+}
+
+use common::{script, settings, stranger, twin};
 use pipecoder::BinEncoder;
 use pipecoder::pipe::{Encoder, Mux, Preset};
 use proptest::test_runner::{Config, RngSeed};
