@@ -46,9 +46,9 @@ impl LevelMap {
         mark_all(layout, rows, &mut used);
         let flags = || used.chunks(1 << depth);
         let count = |flags: &[bool]| flags.iter().map(|&flag| usize::from(flag)).sum::<usize>();
-        // Narrowing to bytes always pays, but for a mask whose few colours are spelt out just once.
+        // Narrowing to bytes always pays, but for a mask, whose two colours are seldom spelt out.
         let may_narrow =
-            depth == 16 && flags().map(count).max().is_some_and(|most| (5..=256).contains(&most));
+            depth == 16 && flags().map(count).max().is_some_and(|most| (3..=256).contains(&most));
         if !may_narrow && is_dense(&used) {
             return map;
         }
