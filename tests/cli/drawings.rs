@@ -43,7 +43,7 @@ fn chart(x: usize, y: usize, channel: usize) -> usize {
         _ if x % 40 > 12 && y > 100 + noise([x / 40, 0, 0]) % 100 => {
             noise([x / 40, channel, 1]) % 256
         }
-        _ if (x % 50 == 0 && y % 7 < 4) || (y % 30 == 0 && x % 9 < 5) => 180,
+        _ if (x.is_multiple_of(50) && y % 7 < 4) || (y.is_multiple_of(30) && x % 9 < 5) => 180,
         _ => 255,
     }
 }
