@@ -65,9 +65,9 @@ impl<I: InstructionSet<Vector = V>, V: Vector> Shuffle<I> {
 
     /// Each side gets 16 bytes for each quarter, and the next quarter overwrites the surplus.
     #[inline(always)]
-    fn split_quarters(self, mask: &u64, row: Row, mut sides: [Option<&mut Row>; 2]) {
+    fn split_quarters(self, mask: &u64, row: Row, sides: [Option<&mut Row>; 2]) {
         const BACKWARDS: Lane = [15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0];
-        let (cpu, starts) = (self.0, self.starts(*mask));
+        let (cpu, mut ones_first) = (self.0, [self.0.splat(0); ROW / LANE]);
         for first in (0..ROW / V::BYTES).map(|vector| vector * V::LANES) {
             let low = cpu.load_lanes(
                 #[inline(always)]
@@ -81,13 +81,22 @@ impl<I: InstructionSet<Vector = V>, V: Vector> Shuffle<I> {
                     lane_at(&SPLIT_HIGH, entry - cpu.ones_of_byte(mask, byte))
                 },
             );
-            let ones_first = cpu.load(&row[first * LANE..]).look_up(low.or(high));
-            let sorted = [ones_first.look_up(cpu.table(&BACKWARDS)), ones_first];
-            for side in 0..2 {
-                let Some(bytes) = &mut sides[side] else { continue };
-                for lane in 0..V::LANES {
-                    sorted[side].store_lane(lane, lane_at_mut(bytes, starts[side][first + lane]));
-                }
+            ones_first[first] = cpu.load(&row[first * LANE..]).look_up(low.or(high));
+        }
+        // The stores bound the speed, and those that follow each other into one cache line are
+        // cheaper. So one side is written whole before the other.
+        let ([zeros, ones], starts) = (sides, self.starts(*mask));
+        if let Some(ones) = ones {
+            for quarter in 0..ROW / LANE {
+                let (lane, start) = (quarter % V::LANES, starts[1][quarter]);
+                ones_first[quarter - lane].store_lane(lane, lane_at_mut(ones, start));
+            }
+        }
+        if let Some(zeros) = zeros {
+            for quarter in 0..ROW / LANE {
+                let (lane, start) = (quarter % V::LANES, starts[0][quarter]);
+                let zeros_first = ones_first[quarter - lane].look_up(cpu.table(&BACKWARDS));
+                zeros_first.store_lane(lane, lane_at_mut(zeros, start));
             }
         }
     }
