@@ -9,6 +9,8 @@ mod command;
 #[cfg(feature = "cli")]
 mod container;
 #[cfg(feature = "cli")]
+mod containers_of_arrays;
+#[cfg(feature = "cli")]
 mod containers_v2;
 
 #[path = "../common"]

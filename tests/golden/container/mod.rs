@@ -6,11 +6,13 @@ mod drawing;
 mod fast;
 mod levels;
 mod photo;
+mod values;
 
 use crate::frames::{frames_of, number, sealed, take_count, version_of};
 use crate::stranger::Stranger;
 use levels::LevelMap;
 use serde_json::{Value, json};
+use values::Array;
 
 fn preset_of(header: &[u8]) -> Option<Value> {
     if header[0] == 2 {
@@ -38,11 +40,16 @@ fn segment<T>(
 }
 
 pub fn content(file: &[u8]) -> Option<Vec<u8>> {
+    content_with_classes(file, &[])
+}
+
+pub fn content_with_classes(file: &[u8], classes: &[u16]) -> Option<Vec<u8>> {
     let (version, frames) = (version_of(file), frames_of(file));
     (sealed(version, &frames) == file).then_some(())?;
     let (mut preset, mut content) = (crate::published_preset("default"), Vec::new());
     // The width, the channels and the bits of a sample.
     let (mut image, mut map, mut stripes_end) = ([0; 3], LevelMap::default(), 0);
+    let mut array = Array::default();
     for (kind, payload) in &frames {
         let mut rest = &payload[..];
         match kind {
@@ -64,6 +71,8 @@ pub fn content(file: &[u8]) -> Option<Vec<u8>> {
                 (map, stripes_end) = (LevelMap::default(), content.len() + row_len(image) * height);
             }
             b'L' => map = segment(&preset, rest, |decoder| LevelMap::read(decoder, image[2]))?,
+            b'A' => array = Array::new(payload, classes)?,
+            b'V' => content.extend(array.block(payload)?),
             b'E' => {
                 let length = content.len() as u64;
                 let length =
