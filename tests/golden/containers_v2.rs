@@ -108,3 +108,51 @@ fn several_images() {
     ];
     check("several", "", "SIPSIRSIBSIDSE", &images.concat());
 }
+
+#[test]
+fn fast_images() {
+    let fast = |name: &str, kinds, content: &[u8]| {
+        check(&format!("fast-image-{name}"), "--fast", kinds, content)
+    };
+    // Smooth and noisy, the more so to the right, in rows of `width` samples.
+    let wave = |width: usize| {
+        move |at: usize| {
+            20 + (at % width + at / width * 2) % 180 + scatter(at) % (2 + 40 * (at % width) / width)
+        }
+    };
+    fast("grey", "SIFE", &picture("P5 100 40 255\n", 4000, wave(100)));
+    fast(
+        "colour",
+        "SIFE",
+        &picture("P6 70 20 255\n", 4200, |at| wave(70)(at / 3) + scatter(at) % 4),
+    );
+    fast("narrow", "SIFE", &picture("P5 7 700 255\n", 4900, |at| level(at % 1440)));
+    fast("row", "SIFE", &picture("P5 4200 1 255\n", 4200, |at| level(at % 1440)));
+    fast(
+        "deep",
+        "SIFE",
+        &deep("P6 45 21 65535\n", 2835, |at| 200 * wave(45)(at / 3) + scatter(at + 9) % 700),
+    );
+    fast("levels", "SILFE", &deep("P5 48 30 65535\n", 1440, |at| 257 * level(at)));
+}
+
+#[test]
+fn a_fast_image_with_alpha() {
+    let sandbox = Sandbox::new();
+    let raster = picture("", 4 * 48 * 25, |at| level(at / 4) + at % 4 * (scatter(at) % 3));
+    let file = golden("fast-image-alpha.pipe", || {
+        let mut encoder =
+            png::Encoder::new(std::fs::File::create(sandbox.path("in")).unwrap(), 48, 25);
+        encoder.set_color(png::ColorType::Rgba);
+        encoder.set_compression(png::Compression::NoCompression);
+        encoder.write_header().unwrap().write_image_data(&raster).unwrap();
+        sandbox.ok("compress in -c --fast")
+    });
+    assert!(frames_of(&file).iter().any(|frame| frame.0 == b'F'));
+    assert!(container::content(&file).unwrap().windows(raster.len()).any(|rows| rows == raster));
+    sandbox.write("packed", &file);
+    let restored = std::io::Cursor::new(sandbox.ok("decompress packed -c"));
+    let mut decoded = vec![0; raster.len()];
+    png::Decoder::new(restored).read_info().unwrap().next_frame(&mut decoded).unwrap();
+    assert!(decoded == raster);
+}
