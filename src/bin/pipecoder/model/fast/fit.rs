@@ -50,7 +50,18 @@ pub fn fit(shape: &Shape, stripe: &[u8]) -> Vec<Weights> {
                 column[index] = ((value * factor + (1 << 19)) >> 20) as i16;
             }
         }
-        let weights = solve(products(&columns));
+        // Squares do not show what an exact guess is worth. Where the median alone is mostly exact, as
+        // in an enlarged picture, any weights would spoil that. So the errors' lengths have the last word.
+        let bits = |weights| -> u32 {
+            let guesser = Guesser::new(weights, shape.depth);
+            let probes = views.clone().zip(&guide_errors);
+            let errors = probes.map(|((near, sample, green), errors)| {
+                (sample - guesser.guess(near, *errors, green).sample).get()
+            });
+            errors.map(|error| (2 * error.unsigned_abs() + 1).ilog2()).sum()
+        };
+        let (fitted, none) = (solve(products(&columns)), [0; INPUTS]);
+        let weights = if 8 * bits(none) < 7 * bits(fitted) { none } else { fitted };
         if plane < 2 && channels > 2 {
             let guesser = Guesser::new(weights, shape.depth);
             for ((near, sample, green), errors) in views.zip(&mut guide_errors) {
