@@ -1,6 +1,8 @@
 # Sourced by the scripts that build for other platforms, from the root of the checkout. It installs
 # the oldest supported Rust and the emulators, and keeps all of its files under target/platforms.
 
+source .ci/packages.sh
+
 checkout=$PWD
 home=$checkout/target/platforms
 rust_version=$(sed -n 's/^rust-version = "\(.*\)"/\1.0/p' Cargo.toml)
@@ -13,18 +15,6 @@ export CARGO_TARGET_POWERPC_UNKNOWN_LINUX_GNU_LINKER=powerpc-linux-gnu-gcc
 export CARGO_TARGET_POWERPC_UNKNOWN_LINUX_GNU_RUNNER="qemu-ppc -L /usr/powerpc-linux-gnu"
 export CARGO_TARGET_WASM32_WASIP1_RUNNER=$checkout/.ci/wasi.mjs
 export CARGO_TARGET_WASM32_WASIP1_RUSTFLAGS=-Ctarget-feature=+simd128
-
-# install_packages FILE=PACKAGE...: installs the Debian package of each file or command that is missing.
-install_packages() {
-    local pair missing=() root
-    for pair; do
-        [[ -e ${pair%=*} ]] || command -v "${pair%=*}" >/dev/null || missing+=("${pair#*=}")
-    done
-    ((${#missing[@]})) || return 0
-    root=$( ((EUID == 0)) || echo sudo)
-    $root apt-get -qq update
-    $root apt-get -qq install -y --no-install-recommends "${missing[@]}" >/dev/null
-}
 
 install_aarch64_tools() {
     install_packages qemu-aarch64=qemu-user aarch64-linux-gnu-gcc=gcc-aarch64-linux-gnu \

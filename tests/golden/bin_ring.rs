@@ -22,11 +22,16 @@ fn drift() -> impl Iterator<Item = (u16, bool)> {
 }
 
 #[test]
-fn the_preset_stream() {
+#[cfg(feature = "cli")] // It brings the checksum.
+fn the_file_of_stream_is_unchanged() {
     let file = published_preset("stream");
     let checksum = format!("stream {:08x}\n", crc32fast::hash(file.to_string().as_bytes()));
     assert!(golden("stream-preset.txt", || checksum.clone().into()) == checksum.as_bytes());
+}
 
+#[test]
+fn the_preset_stream() {
+    let file = published_preset("stream");
     let encoded = |preset| {
         let mut encoder = Encoder::new(Vec::new(), &preset);
         drift().for_each(|(ones, bin)| encoder.encode_with(Probability::new(ones), bin));

@@ -25,7 +25,7 @@ static int make_model(const char *kind, size_t count, pipecoder_model **model) {
         return pipecoder_model_gaussian(scales, SCALES, model);
     }
     if (strcmp(kind, "fitted") == 0)
-        return pipecoder_model_fit(values, PIPECODER_I32, classes, PIPECODER_U8, count, model);
+        return pipecoder_model_fit(values, PIPECODER_INT32, classes, PIPECODER_UINT8, count, model);
     return pipecoder_model_adaptive(model);
 }
 
@@ -35,7 +35,7 @@ int main(int argc, char **argv) {
     pipecoder_model *model;
     if (read_items(argv[3], classes, 1) != count || make_model(argv[1], count, &model) < 0 ||
         pipecoder_model_to_bytes(model, output, sizeof output, &model_size) < 0 ||
-        pipecoder_array_encode(values, PIPECODER_I32, classes, PIPECODER_U8, count, model,
+        pipecoder_array_encode(values, PIPECODER_INT32, classes, PIPECODER_UINT8, count, model,
                                output + model_size, sizeof output - model_size, &segment_size) < 0)
         return 1;
     pipecoder_model_free(model);
