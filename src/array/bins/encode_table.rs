@@ -4,44 +4,56 @@ use super::coders::Table;
 use super::sink::Put;
 use crate::bits::peek;
 use crate::v2v::{Branch, Code};
-use alloc::vec::Vec;
+use alloc::{boxed::Box, vec, vec::Vec};
 use core::ops::Range;
 
 /// No word of these codes is longer, so no bin adds more bits.
 pub(super) const MAX_WORD_BITS: usize = 8;
-/// The distance between two nodes' rows of 256 steps. A sparse coder mostly needs each row's first
-/// entry, and with a power of two those would all compete for the same sets of the cache.
-const ROW_STRIDE: usize = 256 + 8;
-/// The count of a step whose bits do not fit in it. It makes any sum of counts too large for a store.
-const TOO_LONG: u16 = 64;
+/// No source tree of these codes has more inner nodes.
+const MAX_NODES: u8 = 48;
+/// A table of this length needs no bounds check, whatever the byte of bins and the node.
+const ENTRIES: usize = 255 * MAX_NODES as usize + 256;
 
-/// What some bins do from an inner node of the source tree: the codewords that they finish, and the
-/// node that they reach. A node is named by the start of its row, so 0 is the root.
+/// An inner node of the source tree, by its number. 0 is the root.
+pub(super) type Node = u8;
+
+/// The codewords that some bins finish: up to 24 bits, above a byte with their number.
 #[derive(Clone, Copy, Default)]
-#[repr(C, align(8))]
-struct Step {
-    bits: u32,
-    bit_count: u16,
-    node: u16,
-}
+struct Words(u32);
 
-impl Step {
+impl Words {
+    /// Stands for more bits than fit. It makes any sum of counts too large for a store, and four of
+    /// its counts still fit in a byte.
+    const TOO_LONG: Self = Self(57);
+
+    #[inline(always)]
+    fn bits(self) -> u64 {
+        (self.0 >> 8).into()
+    }
+
+    #[inline(always)]
+    fn bit_count(self) -> u8 {
+        self.0 as u8
+    }
+
     fn then(self, next: Self) -> Self {
-        match self.bit_count + next.bit_count {
-            bit_count @ ..=32 => {
-                let bits = self.bits | next.bits.unbounded_shl(self.bit_count.into());
-                Self { bits, bit_count, node: next.node }
+        match self.bit_count() + next.bit_count() {
+            count @ ..=24 => {
+                let bits = self.bits() | next.bits() << self.bit_count();
+                Self((bits as u32) << 8 | u32::from(count))
             }
-            _ => Self { bits: 0, bit_count: TOO_LONG, node: next.node },
+            _ => Self::TOO_LONG,
         }
     }
 }
 
 pub(super) struct EncodeTable {
-    /// By the node's number and the bin.
-    one_bin: Vec<[Step; 2]>,
-    /// By the node plus the bins.
-    eight_bins: Vec<Step>,
+    /// By the node and the bin.
+    one_bin: Vec<[(Words, Node); 2]>,
+    /// These two are by eight bins and then by the node. Each step waits for the node of the one
+    /// before, so the nodes have a table of their own, small enough to stay in the first cache.
+    nodes: Box<[Node; ENTRIES]>,
+    words: Box<[Words; ENTRIES]>,
 }
 
 impl Table for EncodeTable {
@@ -53,28 +65,32 @@ impl Table for EncodeTable {
 
     fn new(code: &Code) -> Self {
         let step = |branch| match branch {
-            Branch::Node(next) => Step { node: next * ROW_STRIDE as u16, ..Step::default() },
+            Branch::Node(next) => (Words::default(), next as Node),
             Branch::Word(word) => {
                 let digits = code.words()[usize::from(word)].code();
                 let bits = digits.iter().rev().fold(0, |all, &bit| all << 1 | u32::from(bit));
-                Step { bits, bit_count: digits.len() as u16, node: 0 }
+                (Words(bits << 8 | digits.len() as u32), 0)
             }
         };
         let one_bin = Vec::from_iter(code.source_tree().iter().map(|branches| branches.map(step)));
-        let mut eight_bins = alloc::vec![Step::default(); one_bin.len() * ROW_STRIDE];
-        for (number, row) in eight_bins.chunks_mut(ROW_STRIDE).enumerate() {
-            // The steps over no bins, then over one, and so on. The latest bin is the index's top bit.
-            row[0].node = (number * ROW_STRIDE) as u16;
-            for known in (0..8).map(|bins| 1 << bins) {
-                for index in 0..known {
-                    let step = row[index];
-                    let [zero, one] = one_bin[usize::from(step.node) / ROW_STRIDE];
-                    (row[index], row[known + index]) = (step.then(zero), step.then(one));
+        let (mut nodes, mut words) = (zeroed::<Node>(), zeroed::<Words>());
+        // The steps over no bins, then over one, and so on. The latest bin is the top bit of the bins.
+        nodes.iter_mut().zip(0..one_bin.len() as Node).for_each(|(next, node)| *next = node);
+        for known in (0..8).map(|bins| one_bin.len() << bins) {
+            for index in 0..known {
+                let (earlier, steps) = (words[index], one_bin[usize::from(nodes[index])]);
+                for (entry, (later, node)) in [index, known + index].into_iter().zip(steps) {
+                    (words[entry], nodes[entry]) = (earlier.then(later), node);
                 }
             }
         }
-        Self { one_bin, eight_bins }
+        Self { one_bin, nodes, words }
     }
+}
+
+/// A table that is never on the stack.
+fn zeroed<T: Copy + Default>() -> Box<[T; ENTRIES]> {
+    vec![T::default(); ENTRIES].try_into().ok().expect("the vector has that length")
 }
 
 impl EncodeTable {
@@ -84,9 +100,9 @@ impl EncodeTable {
         &self,
         bins: &[u8],
         range: Range<usize>,
-        mut node: usize,
+        mut node: Node,
         room: &mut impl Put,
-    ) -> usize {
+    ) -> Node {
         let (strides, mut position) = (self.strides(), range.start);
         while position + 32 <= range.end {
             strides.encode(&(peek(bins, position) as u32).to_le_bytes(), &mut node, room);
@@ -103,25 +119,27 @@ impl EncodeTable {
 
     /// Steps from `node` over one bin, and returns the next node. It is 0 if a word has ended.
     #[inline(always)]
-    pub fn step(&self, bin: u8, node: usize, room: &mut impl Put) -> usize {
-        let step = self.one_bin[node / ROW_STRIDE][usize::from(bin & 1)];
-        room.put(step.bits.into(), step.bit_count.into());
-        step.node.into()
+    pub fn step(&self, bin: u8, node: Node, room: &mut impl Put) -> Node {
+        let (words, next) = self.one_bin[usize::from(node)][usize::from(bin & 1)];
+        room.put(words.bits(), words.bit_count().into());
+        next
     }
 
     #[inline(always)]
     pub fn strides(&self) -> Strides<'_> {
-        Strides { steps: &self.eight_bins, table: self }
+        // The minimum changes nothing, but shows the compiler that every index is in bounds.
+        let node_count = self.one_bin.len().min(MAX_NODES.into());
+        Strides { nodes: &self.nodes, words: &self.words, node_count, table: self }
     }
 
     /// The words that `byte` finishes from `node`: their bits, the number of those, and the next node.
     #[cold]
-    fn long_step(&self, byte: u8, mut node: usize) -> (u64, u32, usize) {
+    fn long_step(&self, byte: u8, mut node: Node) -> (u64, u32, Node) {
         let (mut bits, mut count) = (0, 0);
         for place in 0..8 {
-            let step = self.one_bin[node / ROW_STRIDE][usize::from(byte >> place & 1)];
-            (bits, node) = (bits | u64::from(step.bits) << count, step.node.into());
-            count += u32::from(step.bit_count);
+            let (words, next) = self.one_bin[usize::from(node)][usize::from(byte >> place & 1)];
+            (bits, node) = (bits | words.bits() << count, next);
+            count += u32::from(words.bit_count());
         }
         (bits, count, node)
     }
@@ -130,24 +148,32 @@ impl EncodeTable {
 /// The part of a table that a hot loop needs, by value, so that it stays in registers.
 #[derive(Clone, Copy)]
 pub(super) struct Strides<'a> {
-    steps: &'a [Step],
+    nodes: &'a [Node; ENTRIES],
+    words: &'a [Words; ENTRIES],
+    node_count: usize,
     table: &'a EncodeTable,
 }
 
 impl Strides<'_> {
+    #[inline(always)]
+    fn step(self, byte: u8, node: Node) -> (Words, Node) {
+        let index = usize::from(byte) * self.node_count + usize::from(node);
+        (self.words[index], self.nodes[index])
+    }
+
     /// Steps `node` over up to four bytes of bins, whose words nearly always fit in one store.
     #[inline(always)]
     pub fn encode<const BYTES: usize>(
         self,
         bins: &[u8; BYTES],
-        node: &mut usize,
+        node: &mut Node,
         room: &mut impl Put,
     ) {
-        let (first_node, mut bits, mut count) = (*node, 0, 0u16);
+        let (first_node, mut bits, mut count) = (*node, 0, 0u8);
         for &byte in bins {
-            let step = &self.steps[*node + usize::from(byte)];
-            bits |= u64::from(step.bits).wrapping_shl(count.into());
-            (count, *node) = (count + step.bit_count, step.node.into());
+            let (words, next) = self.step(byte, *node);
+            bits |= words.bits().wrapping_shl(count.into());
+            (count, *node) = (count + words.bit_count(), next);
         }
         if count <= 56 {
             return room.put(bits, count.into());
@@ -155,10 +181,9 @@ impl Strides<'_> {
         // Hiding the bytes keeps the compiler from holding the first try's entries in registers.
         *node = first_node;
         for &byte in core::hint::black_box(bins) {
-            let step = self.steps[*node + usize::from(byte)];
-            let (bits, count, next) = match step.bit_count {
-                TOO_LONG => self.table.long_step(byte, *node),
-                count => (step.bits.into(), count.into(), step.node.into()),
+            let (bits, count, next) = match self.step(byte, *node) {
+                (words, _) if words.0 == Words::TOO_LONG.0 => self.table.long_step(byte, *node),
+                (words, next) => (words.bits(), words.bit_count().into(), next),
             };
             room.put(bits, count);
             *node = next;
@@ -176,13 +201,15 @@ mod tests {
         let mut tables = Tables::<EncodeTable>::default();
         for index in 0..TABLE_CODERS {
             let table = tables.get(index);
-            for node in (0..table.eight_bins.len()).step_by(ROW_STRIDE) {
-                for (byte, step) in (0..=255).zip(&table.eight_bins[node..]) {
+            assert!(table.one_bin.len() <= MAX_NODES.into());
+            for node in 0..table.one_bin.len() as Node {
+                for byte in 0..=255 {
                     let (bits, count, next) = table.long_step(byte, node);
-                    assert!(count <= 56 && next == usize::from(step.node));
+                    assert!(count <= 56);
                     let expected =
-                        if count > 32 { (0, TOO_LONG) } else { (bits as u32, count as u16) };
-                    assert_eq!((step.bits, step.bit_count), expected);
+                        if count > 24 { Words::TOO_LONG.0 } else { (bits as u32) << 8 | count };
+                    let (words, node) = table.strides().step(byte, node);
+                    assert_eq!((words.0, node), (expected, next));
                 }
             }
         }
