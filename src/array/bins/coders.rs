@@ -12,12 +12,40 @@ const RUNS: [u32; 13] = [64, 90, 128, 181, 256, 362, 512, 1024, 2048, 4096, 8192
 pub const CODERS: usize = 1 + TABLE_CODERS + RUNS.len();
 
 /// Coder k + 1 takes over from coder k where the LPS probability falls below entry k, in units of
-/// 2^-20. Their rates cross there. The zeros fill the last vector.
-const HANDOVERS: [i32; 32] = [
+/// 2^-20. Their rates cross there. Nothing is below the last.
+const HANDOVERS: [u32; CODERS] = [
     479_000, 401_400, 323_600, 270_300, 213_000, 159_700, 118_800, 82_900, 61_400, 51_200, 43_000,
     32_800, 25_600, 19_500, 13_600, 9_500, 6_740, 4_760, 3_370, 2_380, 1_690, 990, 493, 247, 123,
-    62, 31, 0, 0, 0, 0, 0,
+    62, 31, 0,
 ];
+
+/// Numbers the eighths of each octave: the exponent of `lps`, above the three bits that follow its
+/// leading one. Below 16 that is `lps` itself. It is below 256 for any `lps`.
+#[inline(always)]
+const fn bucket(lps: u32) -> usize {
+    let dropped_bits = (lps | 8).ilog2() - 3;
+    (8 * dropped_bits + (lps >> dropped_bits)) as usize
+}
+
+/// By bucket, the number of handovers in higher ones. Handovers are more than an eighth apart, so a
+/// bucket holds at most one.
+const HANDOVERS_ABOVE: [u8; 256] = {
+    let (mut counts, mut index) = ([0; 256], 0);
+    while index < 256 {
+        while bucket(HANDOVERS[counts[index] as usize]) > index {
+            counts[index] += 1;
+        }
+        index += 1;
+    }
+    counts
+};
+
+/// The coder for an LPS probability in units of 2^-20, which is the number of handovers above it.
+#[inline(always)]
+fn coder_for(lps: u32) -> usize {
+    let sure = usize::from(HANDOVERS_ABOVE[bucket(lps) % 256]);
+    sure + usize::from(lps < HANDOVERS[sure])
+}
 
 /// How a coder turns bins into bits.
 pub(super) enum Kind {
@@ -100,11 +128,9 @@ impl Route {
     /// The route for bins whose values have these weights, each below 2^40 and not both 0.
     #[inline(always)]
     pub fn for_weights(zeros: u64, ones: u64) -> Self {
-        // The quotient is below a handover just if the exact ratio is. Counting takes a few vector
-        // comparisons, where a search would be a chain of five.
-        let lps = ((zeros.min(ones) << 20) / (zeros + ones)) as i32;
-        let coder: i32 = HANDOVERS.iter().map(|&handover| i32::from(lps < handover)).sum();
-        Self::new(coder as usize, ones > zeros)
+        // The quotient is below a handover just if the exact ratio is.
+        let lps = (zeros.min(ones) << 20) / (zeros + ones);
+        Self::new(coder_for(lps as u32), ones > zeros)
     }
 
     /// Below 32, which spares a table of that size its bounds check.
@@ -122,5 +148,17 @@ impl Route {
     #[inline(always)]
     pub fn flips(self) -> u64 {
         i64::from(self.0 as i8 >> 7) as u64
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_table_counts_the_handovers_above_every_probability() {
+        for lps in 0..=1 << 19 {
+            assert_eq!(coder_for(lps), HANDOVERS.partition_point(|&handover| lps < handover));
+        }
     }
 }
