@@ -15,7 +15,7 @@
 //! | `portable` | that trait in plain Rust |
 //! | `vector` | the traits for an instruction set with a byte shuffle |
 //! | `shuffle` | [`Simd`] for any such instruction set |
-//! | `arrays` | the array coder's steps, in plain Rust and for any such instruction set |
+//! | `arrays` | the array coder's steps, in plain Rust and for any such instruction set; `x86` adds VBMI2's |
 //! | `x86`, `built_in`, `no_vectors` | a target's instruction sets, and the choice among them |
 //!
 //! Only `x86` and `built_in` have `unsafe` code.
@@ -87,11 +87,11 @@ impl Kernel {
         [Self::PORTABLE].into_iter().chain(VectorKernel::available().map(Some).map(Self))
     }
 
-    /// The available kernels, and the narrower form of `shuffle` that a wider one hides.
+    /// The available kernels, and the plainer forms that those hide.
     #[cfg(test)]
     pub(crate) fn every_form() -> impl Iterator<Item = Self> {
         #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-        let hidden = x86::Sse4::detect().map(|cpu| Self(Some(VectorKernel::ShuffleSse4(cpu))));
+        let hidden = VectorKernel::plainer_forms().map(Some).map(Self);
         #[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
         let hidden = None;
         Self::available().chain(hidden)

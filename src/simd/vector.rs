@@ -58,8 +58,8 @@ pub(super) trait InstructionSet: Copy {
     /// The number of ones among the lowest 0, 16, 32 and 48 bits of `mask`.
     #[inline(always)]
     fn ones_before_quarters(self, mask: u64) -> [usize; 4] {
-        let ones = |bits: u64| bits.count_ones() as usize;
-        [0, ones(mask << 48), ones(mask << 32), ones(mask << 16)]
+        [0, (mask as u16).count_ones(), (mask as u32).count_ones(), (mask << 16).count_ones()]
+            .map(|ones| ones as usize)
     }
 
     /// As [`Simd::count_up_to`](super::Simd::count_up_to).

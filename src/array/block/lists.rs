@@ -20,10 +20,12 @@ fn first_row_mut(list: &mut [u8]) -> &mut Row {
     list.first_chunk_mut().expect("the list is padded")
 }
 
-/// Whether all of a row goes to one side.
+/// Whether all of a row goes to one side, and a copy would be quicker than the general step. Where such
+/// rows come at random, the branch's mispredictions cost about what it saves; where they are the rule,
+/// it wins.
 #[inline(always)]
-fn is_uniform(mask: u64) -> bool {
-    mask.wrapping_add(1) <= 1
+fn is_copied(rows: Rows, mask: u64) -> bool {
+    !rows.moves_row_at_once() && mask.wrapping_add(1) <= 1
 }
 
 /// Sets `masks` to `test` of each row of a list of `count`, with zeros behind its end, and returns
@@ -46,25 +48,28 @@ pub(super) fn mask(
     ones - (last & !valid).count_ones() as usize
 }
 
-// In the passes below, a row that goes to one side whole is just copied. Where such rows come at
-// random, the branch's mispredictions cost about what it saves; where they are the rule, it wins.
-
-/// Interleaves two lists into `merged`: `ones` where the masks are set, and `zeros` elsewhere.
+/// Interleaves the two lists in `sides` into `merged`. The first fills the places where the masks are
+/// clear, and the second, from `second_start` on, those where they are set.
 #[inline(always)]
 pub(super) fn merge(
     rows: Rows,
     masks: &[u64],
-    mut zeros: &[u8],
-    mut ones: &[u8],
+    sides: &[u8],
+    second_start: usize,
     merged: &mut [u8],
 ) {
+    // One bound for both lists saves registers, of which this loop has none to spare.
+    let (last_start, mut starts) =
+        (sides.len().checked_sub(ROW).expect("the list is padded"), [0, second_start]);
     for (mask, merged) in masks.iter().zip(merged.as_chunks_mut().0) {
-        let (sides, count) = ([first_row(zeros), first_row(ones)], mask.count_ones() as usize);
-        match is_uniform(*mask) {
-            true => *merged = *if *mask == 0 { sides[0] } else { sides[1] },
-            false => rows.merge(mask, sides[0], sides[1], merged),
+        assert!(starts[0] <= last_start && starts[1] <= last_start);
+        let (zeros, ones) = (first_row(&sides[starts[0]..]), first_row(&sides[starts[1]..]));
+        let count = mask.count_ones() as usize;
+        starts = [starts[0] + ROW - count, starts[1] + count];
+        match is_copied(rows, *mask) {
+            true => *merged = *if *mask == 0 { zeros } else { ones },
+            false => rows.merge(mask, zeros, ones, merged),
         }
-        (zeros, ones) = (&zeros[ROW - count..], &ones[count..]);
     }
 }
 
@@ -143,7 +148,7 @@ fn split<const STAYS: bool>(kernel: Kernel, masks: &[u64], list: &mut [u8], move
                 let row = *first_row(&list[gap..]);
                 let (stays, moves) = (first_row_mut(list), first_row_mut(moved));
                 let moving = if STAYS { mask.count_zeros() } else { mask.count_ones() } as usize;
-                match is_uniform(*mask) {
+                match is_copied(rows, *mask) {
                     true => *if moving == 0 { stays } else { moves } = row,
                     false if STAYS => rows.split(mask, row, moves, stays),
                     false => rows.split(mask, row, stays, moves),
@@ -164,7 +169,7 @@ fn keep<const STAYS: bool>(kernel: Kernel, masks: &[u64], list: &mut [u8]) {
             for mask in masks {
                 let (row, stays) = (*first_row(&list[gap..]), first_row_mut(list));
                 let leaving = if STAYS { mask.count_zeros() } else { mask.count_ones() } as usize;
-                match is_uniform(*mask) {
+                match is_copied(rows, *mask) {
                     true => *stays = row,
                     false if STAYS => rows.keep_ones(mask, row, stays),
                     false => rows.keep_zeros(mask, row, stays),

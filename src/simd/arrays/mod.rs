@@ -1,7 +1,8 @@
 //! The vector steps of the array coder, on rows of 64 bytes.
 //!
 //! Arrays need neither `pext` nor `pdep`. They move whole bytes with byte shuffles, whose indices
-//! come from tables indexed by eight bits of a mask. Bit i of a mask stands for byte i of a row.
+//! come from tables indexed by eight bits of a mask, or with AVX-512 VBMI2, which takes the mask
+//! itself. Bit i of a mask stands for byte i of a row.
 
 mod portable;
 #[allow(dead_code, reason = "a target without vectors has no use for it")]
@@ -43,7 +44,7 @@ impl Kernel {
 macro_rules! steps {
     ($($(#[$doc:meta])* fn $name:ident($($arg:ident: $type:ty),*) $(-> $result:ty)?;)*) => {
         /// The methods of [`Rows`], for one instruction set.
-        trait Steps: Copy {$(
+        pub(super) trait Steps: Copy {$(
             fn $name(self, $($arg: $type),*) $(-> $result)?;
         )*}
 
@@ -68,6 +69,8 @@ macro_rules! steps {
 }
 
 steps! {
+    /// Whether a merge or a split costs little more than a copy.
+    fn moves_row_at_once() -> bool;
     /// Where the bytes are at least `limit`.
     fn at_least(row: &Row, limit: u8) -> u64;
     /// Bit number `plane`, below 8, of each byte minus `first`.

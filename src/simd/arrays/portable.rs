@@ -16,6 +16,11 @@ fn mask_of(flags: Row) -> u64 {
 
 impl Steps for Portable {
     #[inline(always)]
+    fn moves_row_at_once(self) -> bool {
+        false
+    }
+
+    #[inline(always)]
     fn at_least(self, row: &Row, limit: u8) -> u64 {
         let mut flags = *row;
         flags.iter_mut().for_each(|byte| *byte = u8::from(*byte >= limit));

@@ -4,6 +4,7 @@
 mod avx2;
 mod avx512;
 mod sse4;
+mod vbmi2;
 
 use super::shuffle::Shuffle;
 use super::{Either, Job};
@@ -13,6 +14,7 @@ use core::sync::atomic::{AtomicU8, Ordering};
 cpufeatures::new!(has_sse4, "ssse3", "sse4.1", "popcnt");
 cpufeatures::new!(has_avx2, "avx2", "bmi1", "bmi2", "popcnt");
 cpufeatures::new!(has_avx512, "avx512f", "avx512bw", "avx512vl");
+cpufeatures::new!(has_vbmi2, "avx512vbmi", "avx512vbmi2", "avx512vpopcntdq");
 
 /// SSSE3, SSE4.1 and `popcnt`.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -26,7 +28,11 @@ pub(super) struct Avx2(());
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Avx512(Avx2);
 
-pub(super) type ArraySteps = Either<Shuffle<Sse4>, Shuffle<Avx2>>;
+/// AVX-512 VBMI, VBMI2 and VPOPCNTDQ, beside all of [`Avx512`]: Intel from Ice Lake, and AMD from Zen 4.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Vbmi2(Avx512);
+
+pub(super) type ArraySteps = Either<Either<Shuffle<Sse4>, Shuffle<Avx2>>, Vbmi2>;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum VectorKernel {
@@ -34,13 +40,24 @@ pub(super) enum VectorKernel {
     ShuffleAvx2(Avx2),
     Avx2(Avx2),
     Avx512(Avx512),
+    Avx512Vbmi2(Vbmi2),
 }
 
 impl VectorKernel {
     pub fn available() -> impl Iterator<Item = Self> {
         let avx2 = Avx2::detect();
         let shuffle = avx2.map(Self::ShuffleAvx2).or_else(|| Sse4::detect().map(Self::ShuffleSse4));
-        [shuffle, avx2.map(Self::Avx2), Avx512::detect().map(Self::Avx512)].into_iter().flatten()
+        let avx512 =
+            Vbmi2::detect().map(Self::Avx512Vbmi2).or_else(|| Avx512::detect().map(Self::Avx512));
+        [shuffle, avx2.map(Self::Avx2), avx512].into_iter().flatten()
+    }
+
+    /// The forms of `shuffle` and `avx512` that a CPU with more instructions does not offer.
+    #[cfg(test)]
+    pub fn plainer_forms() -> impl Iterator<Item = Self> {
+        [Sse4::detect().map(Self::ShuffleSse4), Avx512::detect().map(Self::Avx512)]
+            .into_iter()
+            .flatten()
     }
 
     pub fn best() -> Option<Self> {
@@ -52,7 +69,7 @@ impl VectorKernel {
         match self {
             Self::ShuffleSse4(_) | Self::ShuffleAvx2(_) => "shuffle",
             Self::Avx2(_) => "avx2",
-            Self::Avx512(_) => "avx512",
+            Self::Avx512(_) | Self::Avx512Vbmi2(_) => "avx512",
         }
     }
 
@@ -71,24 +88,29 @@ impl VectorKernel {
                 #[inline(always)]
                 move || job.run(cpu),
             ),
-            Self::Avx512(cpu) => cpu.run(
+            Self::Avx512(cpu) | Self::Avx512Vbmi2(Vbmi2(cpu)) => cpu.run(
                 #[inline(always)]
                 move || job.run(cpu),
             ),
         }
     }
 
-    /// Arrays use neither `pext` nor AVX-512, so all kernels with AVX2 share one copy of `pass`.
+    /// Arrays have no use for `pext`, or for AVX-512 without VBMI2, so three kernels share one copy
+    /// of `pass`.
     #[inline(always)]
     pub fn with_array_steps<T>(self, pass: impl FnOnce(ArraySteps) -> T) -> T {
         match self {
             Self::ShuffleSse4(cpu) => cpu.run(
                 #[inline(always)]
-                move || pass(Either::First(Shuffle(cpu))),
+                move || pass(Either::First(Either::First(Shuffle(cpu)))),
             ),
             Self::ShuffleAvx2(cpu) | Self::Avx2(cpu) | Self::Avx512(Avx512(cpu)) => cpu.run(
                 #[inline(always)]
-                move || pass(Either::Second(Shuffle(cpu))),
+                move || pass(Either::First(Either::Second(Shuffle(cpu)))),
+            ),
+            Self::Avx512Vbmi2(cpu) => cpu.run(
+                #[inline(always)]
+                move || pass(Either::Second(cpu)),
             ),
         }
     }
@@ -163,6 +185,26 @@ impl Avx512 {
     #[inline]
     fn run<T>(self, work: impl FnOnce() -> T) -> T {
         #[target_feature(enable = "avx512f,avx512bw,avx512vl,avx2,bmi1,bmi2,popcnt,lzcnt")]
+        fn compiled<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+        // SAFETY: `self` proves these features.
+        unsafe { compiled(work) }
+    }
+}
+
+impl Vbmi2 {
+    fn detect() -> Option<Self> {
+        Avx512::detect().filter(|_| has_vbmi2::get()).map(Self)
+    }
+
+    /// Runs `work`, compiled for these instructions.
+    #[inline]
+    fn run<T>(self, work: impl FnOnce() -> T) -> T {
+        #[target_feature(
+            enable = "avx512vbmi,avx512vbmi2,avx512vpopcntdq,avx512f,avx512bw,avx512vl"
+        )]
+        #[target_feature(enable = "avx2,bmi1,bmi2,popcnt,lzcnt")]
         fn compiled<T>(work: impl FnOnce() -> T) -> T {
             work()
         }

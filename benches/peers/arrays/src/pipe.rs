@@ -16,6 +16,10 @@ pub fn entries() -> Vec<Entry> {
         ("array-given", |sample| Settings::default().set_up(sample)),
         ("array-fitted", |sample| Settings::of(Source::Fitted).set_up(sample)),
         ("array-adaptive", |sample| Settings::of(Source::Adaptive).set_up(sample)),
+        // It runs the same array steps as `avx2`, and so shows a CPU without AVX-512.
+        ("array-shuffle", |sample| {
+            Settings { kernel: Kernel::named("shuffle"), ..Settings::default() }.set_up(sample)
+        }),
         ("array-portable", |sample| {
             Settings { kernel: Some(Kernel::PORTABLE), ..Settings::default() }.set_up(sample)
         }),
