@@ -88,7 +88,7 @@ enter_strict_crate() {
 
 # test_for TARGET FEATURES: the tests of kernels, round trips and golden streams.
 test_for() {
-    cargo_for "$1" test --no-default-features --features "$2" \
+    EMULATED=1 cargo_for "$1" test --no-default-features --features "$2" \
         --lib --test pipe --test array --test golden --test mcoder
 }
 

@@ -25,7 +25,9 @@ use pipecoder::BinEncoder;
 use pipecoder::pipe::{Encoder, Mux, Preset};
 use proptest::test_runner::{Config, RngSeed};
 
+/// An emulator is a dozen times as slow, so with `EMULATED` set only the first fifth of the cases run.
 fn seeded(cases: u32) -> Config {
+    let cases = if std::env::var_os("EMULATED").is_some() { cases / 5 } else { cases };
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
 }
 

@@ -3,7 +3,7 @@
 use crate::round_trips::{ask_stranger, check_scripts};
 use crate::script::{self, Call};
 use crate::{each_mux, encoded, seeded, settings};
-use pipecoder::io::WriteOutput;
+use pipecoder::io::{Output, WriteOutput};
 use pipecoder::pipe::{Decoder, Encoder, Kernel, Mux, MuxKind, MuxOptions, Preset};
 use pipecoder::{BinDecoder, BinEncoder, Context, ErrorKind, Probability};
 use proptest::prelude::*;
@@ -30,6 +30,15 @@ fn calls_of(bins: &[(Probability, bool)]) -> Vec<Call> {
 fn preset_with_ring(seed: u64) -> Preset {
     let has_ring = |mux: Mux| mux.ring().or(mux.bin_ring()).is_some();
     (seed << 8..).map(settings::preset).find(|preset| has_ring(preset.mux())).unwrap()
+}
+
+/// An encoder with `threads`, or with one in a build that has no others.
+#[cfg_attr(not(feature = "threads"), allow(unused_variables))]
+fn encoder_with<O: Output>(output: O, preset: &Preset, threads: usize) -> Encoder<O> {
+    #[cfg(feature = "threads")]
+    return Encoder::with_threads(output, preset, threads).unwrap();
+    #[cfg(not(feature = "threads"))]
+    Encoder::new(output, preset)
 }
 
 /// The calls that a decoder answers from `bytes` before it runs out.
@@ -68,7 +77,7 @@ proptest! {
     fn sending_early_changes_no_bytes(seed: u64, threads in 1..4usize) {
         let (preset, mut rng) = (settings::preset(seed), fastrand::Rng::with_seed(seed));
         let (bins, gap) = (bursts(seed, 20_000), 1 << rng.u32(1..14));
-        let mut encoder = Encoder::with_threads(Vec::new(), &preset, threads)?;
+        let mut encoder = encoder_with(Vec::new(), &preset, threads);
         for &(odds, bin) in &bins {
             encoder.encode_with(odds, bin);
             match rng.u32(..2 * gap) {
@@ -85,7 +94,7 @@ proptest! {
     fn the_decoder_lags_less_than_three_periods(seed: u64, period in 1..700u32, threads in 1..3usize) {
         let preset = settings::preset(seed).with_mux(Mux::chunked().with_bin_ring(period))?;
         let (bins, period) = (bursts(seed, 12_000), period as usize);
-        let mut encoder = Encoder::with_threads(Vec::new(), &preset, threads)?;
+        let mut encoder = encoder_with(Vec::new(), &preset, threads);
         for (index, &(odds, bin)) in bins.iter().enumerate() {
             encoder.encode_with(odds, bin);
             let count = index + 1;
@@ -125,7 +134,7 @@ fn a_ring_of_slots_holds_back_only_its_slots() {
         let slot_bits = if is_of_words { 8 } else { preset.mux().chunk_bits() };
         for threads in [1, 2] {
             let output = WriteOutput::new(Vec::new());
-            let mut encoder = Encoder::with_threads(output, &preset, threads).unwrap();
+            let mut encoder = encoder_with(output, &preset, threads);
             encoder.encode_terminate(false);
             for count in 1..3000 {
                 encoder.encode_bypass_bits(count, 8);

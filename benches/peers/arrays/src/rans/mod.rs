@@ -50,10 +50,12 @@ pub fn entries() -> Vec<Entry> {
 /// the words and returns the place where it stopped.
 #[derive(Clone, Copy)]
 struct Loops {
-    encode: fn(&Tables, &[[u16; STATES]], &mut States, &mut [u16], usize) -> usize,
+    encode: Encode,
     decode: fn(&Tables, Groups, &mut States, &[u16], usize) -> usize,
     prepare: Prepare,
 }
+
+type Encode = fn(&Tables, &[[u16; STATES]], &mut States, &mut [u16], usize) -> usize;
 
 /// Fills in the keys of a run of values, and returns whether one of them is an outlier.
 type Prepare = fn(&[i16], &[u8], &mut [u16]) -> bool;
