@@ -1,5 +1,6 @@
-#!/usr/bin/env -S node --no-warnings
+#!/usr/bin/env -S node --no-warnings --no-turbo-fast-api-calls
 // wasi.mjs PROGRAM.wasm ARGUMENT...: runs a WASI program, with the file system and the environment.
+// With its fast calls into WASI, node 20 can crash in a program that has run for long.
 import { readFileSync } from "node:fs";
 import { argv, env, exit } from "node:process";
 import { WASI } from "node:wasi";
