@@ -98,11 +98,12 @@ impl MuxOptions {
 
 impl Options {
     pub fn choice(&self) -> Outcome<Choice> {
-        if self.engine == EngineName::M {
-            if self.preset.is_some() || self.mux != MuxOptions::default() {
-                return Err(Failure::usage("the M coder has no preset or multiplexer"));
-            }
-            return Ok(Choice::M);
+        let has_settings = self.preset.is_some() || self.mux != MuxOptions::default();
+        match (self.engine == EngineName::M, has_settings) {
+            (true, true) => return Err(Failure::usage("the M coder has no preset or multiplexer")),
+            (true, false) => return Ok(Choice::M),
+            (false, false) => return Ok(Choice::DefaultPipe),
+            (false, true) => {}
         }
         let preset = self.preset.as_deref().map_or_else(|| Ok(Preset::default()), load_preset)?;
         Ok(Choice::Pipe(preset.with_mux(self.mux.applied_to(preset.mux()))?))

@@ -68,9 +68,9 @@ pub fn run(command: Command) -> Outcome {
             let layout = Trace::parse_layout(&files::read(&like, MAX_TRACE_FILE)?);
             let layout = layout.map_err(|error| Failure::in_file(&like, error))?;
             let bytes = &files::read(&stream, MAX_TRACE_FILE)?[..];
-            let trace = match choice {
-                Choice::M => decode(&layout, mcoder::Decoder::new(bytes), bytes.len()),
-                Choice::Pipe(preset) => {
+            let trace = match choice.preset() {
+                None => decode(&layout, mcoder::Decoder::new(bytes), bytes.len()),
+                Some(preset) => {
                     let decoder =
                         pipe::Decoder::with_threads(bytes, &preset, engine.threads.or_one())?;
                     decode(&layout, decoder, bytes.len())
@@ -91,9 +91,9 @@ pub fn load(path: &Path) -> Outcome<Trace> {
 
 fn encode(trace: &Trace, choice: &Choice, threads: usize) -> pipecoder::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    match choice {
-        Choice::M => drop(trace.encode(&mut mcoder::Encoder::new(&mut bytes))?),
-        Choice::Pipe(preset) => {
+    match &choice.preset() {
+        None => drop(trace.encode(&mut mcoder::Encoder::new(&mut bytes))?),
+        Some(preset) => {
             let mut encoder = pipe::Encoder::with_threads(&mut bytes, preset, threads)?;
             crate::compare::traces::encode_overlapped(trace, &mut encoder)?;
         }

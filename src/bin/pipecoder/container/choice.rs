@@ -2,22 +2,32 @@
 
 use pipecoder::pipe::Preset;
 
+#[derive(Default)]
 pub enum Choice {
     M,
+    /// PIPE's default preset. Building its tables takes as long as the fast model does for a small
+    /// picture, so that waits until there are bins to code.
+    #[default]
+    DefaultPipe,
     Pipe(Preset),
 }
 
-impl Default for Choice {
-    fn default() -> Self {
-        Self::Pipe(Preset::default())
+impl Choice {
+    /// `None` for the M coder.
+    pub fn preset(&self) -> Option<Preset> {
+        match self {
+            Self::M => None,
+            Self::DefaultPipe => Some(Preset::default()),
+            Self::Pipe(preset) => Some(preset.clone()),
+        }
     }
 }
 
 impl std::fmt::Display for Choice {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        match self {
-            Self::M => f.write_str("the M coder"),
-            Self::Pipe(preset) => {
+        match self.preset() {
+            None => f.write_str("the M coder"),
+            Some(preset) => {
                 let (name, mux) = (preset.name().escape_debug(), preset.mux().kind().name());
                 write!(f, "PIPE, preset {name}, {mux}")
             }
@@ -28,12 +38,12 @@ impl std::fmt::Display for Choice {
 /// Evaluates `$body` with `$engine` bound to the chosen [`pipecoder::Engine`], whose type differs.
 macro_rules! with_engine {
     ($choice:expr, |$engine:ident| $body:expr) => {
-        match $choice {
-            Choice::M => {
+        match &$choice.preset() {
+            None => {
                 let $engine = &pipecoder::mcoder::MCoder;
                 $body
             }
-            Choice::Pipe($engine) => $body,
+            Some($engine) => $body,
         }
     };
 }

@@ -25,6 +25,7 @@ pub fn header(choice: &Choice) -> Option<Frame> {
     };
     let payload = match choice {
         Choice::M => vec![M_CODER],
+        Choice::DefaultPipe => return None,
         Choice::Pipe(preset) if *preset == Preset::default() => return None,
         Choice::Pipe(preset) if is_built_in(preset) => {
             let mux = preset.mux();

@@ -49,7 +49,7 @@ pub fn pack(
             let message = format!("--classes and --model need an array of integers ({error})");
             return Err(Error::formatted(error.kind(), message));
         }
-        array => array.ok().filter(|_| matches!(settings.choice, Choice::Pipe(_))),
+        array => array.ok().filter(|_| !matches!(settings.choice, Choice::M)),
     };
     let is_png = input.peek(png::SIGNATURE.len())? == png::SIGNATURE;
     let is_pnm = pnm_header(input)?.is_some();
