@@ -25,9 +25,10 @@ impl Choice {
 
 impl std::fmt::Display for Choice {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        match self.preset() {
-            None => f.write_str("the M coder"),
-            Some(preset) => {
+        match self {
+            Self::M => f.write_str("the M coder"),
+            Self::DefaultPipe => f.write_str("PIPE, preset default, chunked"),
+            Self::Pipe(preset) => {
                 let (name, mux) = (preset.name().escape_debug(), preset.mux().kind().name());
                 write!(f, "PIPE, preset {name}, {mux}")
             }
@@ -48,3 +49,13 @@ macro_rules! with_engine {
     };
 }
 pub(super) use with_engine;
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_default_is_described_as_its_preset_is() {
+        assert_eq!(Choice::DefaultPipe.to_string(), Choice::Pipe(Preset::default()).to_string());
+    }
+}

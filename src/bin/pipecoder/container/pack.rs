@@ -190,13 +190,14 @@ impl<'a> Packer<'a> {
 
     fn bytes(&mut self, input: &mut Lookahead, length: u64) -> Result<()> {
         let choice = &self.settings.choice;
+        // Coding a PNM header saves next to nothing, and would make `--fast` build a preset's tables.
+        let shortest_coded = if self.settings.fast { 32 } else { 0 };
         let code = |_, block: &[u8]| {
-            let coded = segments::encode(
-                choice,
-                Model::Bytes,
-                block,
-                Frame::counting(Kind::Coded, block.len()),
-            )?;
+            let frame = Frame::counting(Kind::Coded, block.len());
+            let coded = match block.len() < shortest_coded {
+                true => None,
+                false => segments::encode(choice, Model::Bytes, block, frame)?,
+            };
             Ok(coded.unwrap_or_else(|| Frame { kind: Kind::Stored, payload: block.into() }))
         };
         self.in_blocks(input, length, [Model::Bytes.block_len(), 1], code, Self::write_block)
