@@ -38,9 +38,11 @@ use stranger::Stranger;
 fn golden(name: &str, make: impl FnOnce() -> Vec<u8>) -> Vec<u8> {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden/streams").join(name);
     if std::env::var_os("GOLDEN").is_some_and(|mode| mode == "add") && !path.exists() {
-        let file = tempfile::NamedTempFile::new_in(path.parent().unwrap()).unwrap();
-        std::fs::write(&file, make()).unwrap();
-        file.persist(&path).unwrap();
+        // Two tests may make the same stream, and neither must read half of it. The crate `tempfile`
+        // does not link with every C library for WASI.
+        let unfinished = path.with_file_name(format!(".{:?}", std::thread::current().id()));
+        std::fs::write(&unfinished, make()).unwrap();
+        std::fs::rename(unfinished, &path).unwrap();
     }
     std::fs::read(&path).unwrap_or_else(|error| panic!("{name}: {error}"))
 }
