@@ -69,11 +69,11 @@ fn bits_of(byte: u8) -> impl Iterator<Item = bool> {
 pub fn leb128(input: &[u8], used: &mut usize) -> Option<usize> {
     let mut value = 0;
     for index in 0..8 {
-        let byte = usize::from(*input.get(*used)?);
+        let byte = u64::from(*input.get(*used)?);
         *used += 1;
         value += (byte % 128) << (7 * index);
         if byte < 128 {
-            return (byte > 0 || index == 0).then_some(value);
+            return usize::try_from(value).ok().filter(|_| byte > 0 || index == 0);
         }
     }
     None
