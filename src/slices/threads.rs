@@ -5,6 +5,7 @@
 //! since the child has none of the pool's threads.
 
 use std::sync::RwLock;
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::thread;
 
 /// Runs `work` on the caller's thread, and beside it on up to `helpers` others. `work` must go on
@@ -22,10 +23,11 @@ pub(super) fn share(helpers: usize, has_work: impl Fn() -> bool, work: impl Fn()
 
 /// The tasks go to the caller's own queue, from which it takes back those that nobody has started.
 fn in_callers_pool(helpers: usize, work: impl Fn() + Sync) {
-    let at_work = RwLock::new(());
+    let (at_work, running) = (RwLock::new(()), AtomicUsize::new(0));
     rayon::in_place_scope(|scope| {
         for _ in 0..helpers {
             scope.spawn(|_| {
+                let _running = Counted::new(&running);
                 // The lock is refused only once the caller has found no work left.
                 if let Ok(_guard) = at_work.try_read() {
                     work();
@@ -36,7 +38,29 @@ fn in_callers_pool(helpers: usize, work: impl Fn() + Sync) {
         // Wait here for the helpers' last segments. At the end of the scope, rayon would pass the
         // time with any other task of the pool, however long.
         drop(at_work.write());
+        // Waking the caller often takes the core from the last helper, whose task has then not yet
+        // ended. Once it is no longer counted, it is a few instructions from that.
+        while running.load(SeqCst) > 0 {
+            thread::yield_now();
+        }
+        thread::yield_now();
     });
+}
+
+/// Counts a task until it ends, by a panic too.
+struct Counted<'a>(&'a AtomicUsize);
+
+impl<'a> Counted<'a> {
+    fn new(count: &'a AtomicUsize) -> Self {
+        count.fetch_add(1, SeqCst);
+        Self(count)
+    }
+}
+
+impl Drop for Counted<'_> {
+    fn drop(&mut self) {
+        self.0.fetch_sub(1, SeqCst);
+    }
 }
 
 fn on_new_threads(helpers: usize, has_work: impl Fn() -> bool, work: impl Fn() + Sync) {
