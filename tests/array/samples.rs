@@ -4,9 +4,15 @@ use fastrand::Rng;
 use pipecoder::array::Model;
 use std::collections::HashMap;
 
+/// By the polar method, since glibc's cosine for PowerPC does not run under qemu 7.
 pub fn gaussian(rng: &mut Rng, scale: f64) -> i32 {
-    let radius = (-2.0 * (1.0 - rng.f64()).ln()).sqrt();
-    (scale * radius * (std::f64::consts::TAU * rng.f64()).cos()).round() as i32
+    loop {
+        let [x, y] = [(); 2].map(|()| 2.0 * rng.f64() - 1.0);
+        let square = x * x + y * y;
+        if 0.0 < square && square < 1.0 {
+            return (scale * x * (-2.0 * square.ln() / square).sqrt()).round() as i32;
+        }
+    }
 }
 
 pub fn exponential(rng: &mut Rng, scale: f64) -> f64 {
