@@ -78,7 +78,11 @@ fn awkward_classes_are_fitted_and_learnt() {
         ),
         (
             "heavy-tailed",
-            |rng, _| (2.0 * (3.1 * (rng.f64() - 0.5)).tan()).round() as i32,
+            |rng, _| {
+                // Close to a tangent, and so to Cauchy's distribution, up to about 100.
+                let share = 1.974 * (rng.f64() - 0.5);
+                (2.6 * share / (1.0 - share * share)).round() as i32
+            },
             1.5,
             Some(4.0),
         ),
