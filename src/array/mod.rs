@@ -1,4 +1,4 @@
-//! Whole arrays of integers, at about a nanosecond a value.
+//! Whole arrays of integers, at a nanosecond a value or less.
 //!
 //! Each value has a *class* that both sides know, such as a scale index, a coefficient's position or
 //! a quantised neighbourhood. A [`Model`] has a distribution for each class.
@@ -61,7 +61,7 @@ pub enum Layout {
     #[default]
     Blocks,
     /// The decoder asks for any number of values at a time, in their order, whatever the encoder's calls
-    /// were. An autoregressive model needs that. It takes about three times as long, and up to about two
+    /// were. An autoregressive model needs that. It takes three to four times as long, and up to about two
     /// bytes more for each class that occurs.
     Sequential,
 }
