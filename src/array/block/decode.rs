@@ -59,7 +59,9 @@ impl<'a> Target<'a> {
     fn merge_sides(self, kernel: Kernel, masks: &[u64], counts: [usize; 2]) {
         kernel.vectorized(
             #[inline(always)]
-            move |rows| lists::merge(rows, masks, self.spare, counts[0], self.symbols),
+            move |rows| {
+                lists::merge(rows, masks, self.spare, &self.spare[counts[0]..], self.symbols)
+            },
         );
     }
 }

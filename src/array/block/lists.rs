@@ -48,28 +48,22 @@ pub(super) fn mask(
     ones - (last & !valid).count_ones() as usize
 }
 
-/// Interleaves the two lists in `sides` into `merged`. The first fills the places where the masks are
-/// clear, and the second, from `second_start` on, those where they are set.
+/// Interleaves two lists into `merged`: `ones` where the masks are set, and `zeros` elsewhere.
 #[inline(always)]
 pub(super) fn merge(
     rows: Rows,
     masks: &[u64],
-    sides: &[u8],
-    second_start: usize,
+    mut zeros: &[u8],
+    mut ones: &[u8],
     merged: &mut [u8],
 ) {
-    // One bound for both lists saves registers, of which this loop has none to spare.
-    let (last_start, mut starts) =
-        (sides.len().checked_sub(ROW).expect("the list is padded"), [0, second_start]);
     for (mask, merged) in masks.iter().zip(merged.as_chunks_mut().0) {
-        assert!(starts[0] <= last_start && starts[1] <= last_start);
-        let (zeros, ones) = (first_row(&sides[starts[0]..]), first_row(&sides[starts[1]..]));
-        let count = mask.count_ones() as usize;
-        starts = [starts[0] + ROW - count, starts[1] + count];
+        let (sides, count) = ([first_row(zeros), first_row(ones)], mask.count_ones() as usize);
         match is_copied(rows, *mask) {
-            true => *merged = *if *mask == 0 { zeros } else { ones },
-            false => rows.merge(mask, zeros, ones, merged),
+            true => *merged = *if *mask == 0 { sides[0] } else { sides[1] },
+            false => rows.merge(mask, sides[0], sides[1], merged),
         }
+        (zeros, ones) = (&zeros[ROW - count..], &ones[count..]);
     }
 }
 

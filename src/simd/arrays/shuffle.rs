@@ -48,22 +48,14 @@ impl<I: InstructionSet<Vector = V>, V: Vector> Shuffle<I> {
         )
     }
 
-    /// Without `zeros`, the shuffle of the ones leaves 0 in their places. It is an array, since an
-    /// `Option` would leave a test for a null pointer in the loop.
+    /// Without `zeros`, the shuffle of the ones leaves 0 in their places.
     #[inline(always)]
-    fn merge_quarters<const N: usize>(
-        self,
-        mask: &u64,
-        zeros: [&Row; N],
-        ones: &Row,
-        merged: &mut Row,
-    ) {
-        let cpu = self.0;
+    fn merge_quarters(self, mask: &u64, zeros: Option<&Row>, ones: &Row, merged: &mut Row) {
+        let (cpu, [zero_starts, one_starts]) = (self.0, self.starts(*mask));
         for first in (0..ROW / V::BYTES).map(|vector| vector * V::LANES) {
             let places = self.merge_entries(mask, first, 0).add(self.merge_entries(mask, first, 1));
-            let [zero_starts, one_starts] = self.starts(*mask);
             let mut bytes = self.lanes_at(ones, &one_starts[first..]).look_up(places);
-            if let Some(zeros) = zeros.first() {
+            if let Some(zeros) = zeros {
                 let places = places.xor(cpu.splat(u64::MAX));
                 bytes = bytes.or(self.lanes_at(zeros, &zero_starts[first..]).look_up(places));
             }
@@ -163,12 +155,12 @@ impl<I: InstructionSet<Vector = V>, V: Vector> Steps for Shuffle<I> {
 
     #[inline(always)]
     fn merge(self, mask: &u64, zeros: &Row, ones: &Row, merged: &mut Row) {
-        self.merge_quarters(mask, [zeros], ones, merged);
+        self.merge_quarters(mask, Some(zeros), ones, merged);
     }
 
     #[inline(always)]
     fn expand(self, mask: &u64, ones: &Row, merged: &mut Row) {
-        self.merge_quarters(mask, [], ones, merged);
+        self.merge_quarters(mask, None, ones, merged);
     }
 
     #[inline(always)]
