@@ -1,8 +1,8 @@
-//! The two things that the compiler does not do by itself: choosing AVX2 or AVX-512 at run time, and finding
-//! the byte shuffles of a transposition.
+//! The two things that the compiler does not do by itself: choosing AVX2 or AVX-512 at run time,
+//! and finding the byte shuffles of a transposition.
 #![allow(unsafe_code)]
 
-/// Runs `pass`, compiled for the widest vectors that the CPU has. The closure and all that it calls
+/// Runs `pass`, compiled for AVX-512 or AVX2 if the CPU has it. The closure and all that it calls
 /// must be `#[inline(always)]`, or they are compiled for the baseline only.
 #[inline(always)]
 pub fn vectorised<T>(pass: impl FnOnce() -> T) -> T {
@@ -17,8 +17,11 @@ pub fn vectorised<T>(pass: impl FnOnce() -> T) -> T {
             pass()
         }
         // CPUs whose AVX-512 lacks VBMI2 are those that lower their clock for it.
-        if is_x86_feature_detected!("avx512vbmi2") && is_x86_feature_detected!("avx512vl") {
-            // SAFETY: the CPU has these features, since VBMI2 implies BW.
+        if is_x86_feature_detected!("avx512vbmi2")
+            && is_x86_feature_detected!("avx512bw")
+            && is_x86_feature_detected!("avx512vl")
+        {
+            // SAFETY: the CPU has each of these features.
             return unsafe { with_avx512(pass) };
         }
         // SAFETY: the CPU has AVX2 and BMI2.
