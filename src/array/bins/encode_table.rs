@@ -15,10 +15,10 @@ const MAX_NODES: u8 = 48;
 const ENTRIES: usize = 255 * MAX_NODES as usize + 256;
 
 /// An inner node of the source tree, by its number. 0 is the root.
-pub(super) type Node = u8;
+type Node = u8;
 
 /// The codewords that some bins finish: up to 24 bits, above a byte with their number.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 struct Words(u32);
 
 impl Words {
@@ -182,7 +182,7 @@ impl Strides<'_> {
         *node = first_node;
         for &byte in core::hint::black_box(bins) {
             let (bits, count, next) = match self.step(byte, *node) {
-                (words, _) if words.0 == Words::TOO_LONG.0 => self.table.long_step(byte, *node),
+                (Words::TOO_LONG, _) => self.table.long_step(byte, *node),
                 (words, next) => (words.bits(), words.bit_count().into(), next),
             };
             room.put(bits, count);

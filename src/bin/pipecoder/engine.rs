@@ -99,11 +99,14 @@ impl MuxOptions {
 impl Options {
     pub fn choice(&self) -> Outcome<Choice> {
         let has_settings = self.preset.is_some() || self.mux != MuxOptions::default();
-        match (self.engine == EngineName::M, has_settings) {
-            (true, true) => return Err(Failure::usage("the M coder has no preset or multiplexer")),
-            (true, false) => return Ok(Choice::M),
-            (false, false) => return Ok(Choice::DefaultPipe),
-            (false, true) => {}
+        if self.engine == EngineName::M {
+            if has_settings {
+                return Err(Failure::usage("the M coder has no preset or multiplexer"));
+            }
+            return Ok(Choice::M);
+        }
+        if !has_settings {
+            return Ok(Choice::DefaultPipe);
         }
         let preset = self.preset.as_deref().map_or_else(|| Ok(Preset::default()), load_preset)?;
         Ok(Choice::Pipe(preset.with_mux(self.mux.applied_to(preset.mux()))?))
