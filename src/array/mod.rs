@@ -61,7 +61,7 @@ pub enum Layout {
     #[default]
     Blocks,
     /// The decoder asks for any number of values at a time, in their order, whatever the encoder's calls
-    /// were. An autoregressive model needs that. It takes three to four times as long, and up to about two
+    /// were. An autoregressive model needs that. It takes about four times as long, and up to about two
     /// bytes more for each class that occurs.
     Sequential,
 }
